@@ -1,0 +1,64 @@
+"""Reliability analysis for networks kept in Neo4j.
+
+The names here are the whole public API. Each loads on first use, so that importing graphrel
+costs no driver and no compiler.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from graphrel.analyses.all_pairs import all_pairs as all_pairs
+    from graphrel.analyses.chain_window import chain_window as chain_window
+    from graphrel.analyses.lightpath import lightpath as lightpath
+    from graphrel.analyses.masker import mask as mask
+    from graphrel.analyses.mst_reliability import mst_reliability as mst_reliability
+    from graphrel.analyses.protected_pair import protected_pair as protected_pair
+    from graphrel.analyses.reliability import reliability as reliability
+    from graphrel.analyses.reliable_sources import reliable_sources as reliable_sources
+    from graphrel.analyses.risks import risks as risks
+    from graphrel.analyses.route_window import route_window as route_window
+    from graphrel.analyses.stabilizing_window import stabilizing_window as stabilizing_window
+    from graphrel.analyses.tree_core import tree_core as tree_core
+    from graphrel.errors import GraphrelError as GraphrelError
+    from graphrel.errors import InputError as InputError
+    from graphrel.errors import NoSolutionError as NoSolutionError
+    from graphrel.errors import ServerError as ServerError
+    from graphrel.inventory import read as read
+    from graphrel.network import Network as Network
+    from graphrel.result import Result as Result
+    from graphrel.store import connect as connect
+
+_MODULE_OF = {
+    "GraphrelError": "errors",
+    "InputError": "errors",
+    "Network": "network",
+    "NoSolutionError": "errors",
+    "Result": "result",
+    "ServerError": "errors",
+    "all_pairs": "analyses.all_pairs",
+    "chain_window": "analyses.chain_window",
+    "connect": "store",
+    "lightpath": "analyses.lightpath",
+    "mask": "analyses.masker",
+    "mst_reliability": "analyses.mst_reliability",
+    "protected_pair": "analyses.protected_pair",
+    "read": "inventory",
+    "reliability": "analyses.reliability",
+    "reliable_sources": "analyses.reliable_sources",
+    "risks": "analyses.risks",
+    "route_window": "analyses.route_window",
+    "stabilizing_window": "analyses.stabilizing_window",
+    "tree_core": "analyses.tree_core",
+}
+
+if not TYPE_CHECKING:
+    __all__ = list(_MODULE_OF)
+
+    def __getattr__(name: str) -> object:
+        if name not in _MODULE_OF:
+            raise AttributeError(f"module 'graphrel' has no attribute {name!r}")
+        return getattr(import_module(f"graphrel.{_MODULE_OF[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -1,0 +1,1 @@
+"""Arrays in, arrays out: no ids and no I/O."""

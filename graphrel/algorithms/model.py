@@ -1,0 +1,42 @@
+"""The failure model as the algorithms see it."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+FloatArray = NDArray[np.float64]
+IntArray = NDArray[np.int64]
+BoolArray = NDArray[np.bool_]
+
+Progress = Callable[[float], None]  # told the share of the work that is done
+
+
+class FailureModel(NamedTuple):
+    """Independent events, each with its probability of working.
+
+    A link carries traffic when its own event, all its groups and both its ends work.
+    """
+
+    ends: IntArray  # (links, 2); links may be parallel, but never loops
+    link_probability: FloatArray
+    site_probability: FloatArray
+    group_probability: FloatArray
+    group_start: IntArray  # link i is in the groups group_index[group_start[i]:group_start[i + 1]]
+    group_index: IntArray
+
+    @property
+    def site_count(self) -> int:
+        return len(self.site_probability)
+
+    @property
+    def link_count(self) -> int:
+        return len(self.link_probability)
+
+    @property
+    def group_count(self) -> int:
+        return len(self.group_probability)
+
+    def groups_of(self, link: int) -> IntArray:
+        return self.group_index[self.group_start[link] : self.group_start[link + 1]]

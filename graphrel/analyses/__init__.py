@@ -1,0 +1,1 @@
+"""One module a question: a Network and options in, a Result out."""

@@ -1,0 +1,5 @@
+"""The network that `graphrel demo` uses: real cities, with made-up links, ducts and customers."""
+
+from pathlib import Path
+
+GERMANY = Path(__file__).parent / "germany"

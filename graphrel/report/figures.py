@@ -1,0 +1,72 @@
+"""How an availability is put into words, the same in every report."""
+
+import math
+
+from graphrel.probability import HOURS_A_YEAR
+from graphrel.result import Result
+
+_UNITS = (("days", 86400.0), ("h", 3600.0), ("min", 60.0), ("s", 1.0), ("ms", 1e-3))
+
+
+def percent(unavailability: float) -> str:
+    """An availability with four digits of its shortfall, so that it never rounds to 100%.
+
+    >>> percent(0.00112446), percent(0.0), percent(1e-18)
+    ('99.8876%', '100%', '100% − 1e-16%')
+    """
+    if unavailability <= 0:
+        return "100%"
+    if unavailability < 1e-12:
+        return f"100% − {100 * unavailability:.4g}%"
+    decimals = min(12, max(2, 1 - math.floor(math.log10(unavailability))))
+    return f"{100 * (1 - unavailability):.{decimals}f}%"
+
+
+def nines(unavailability: float) -> str:
+    """Rounded down, since contracts are written in nines.
+
+    >>> nines(1 - 0.999), nines(0.00101)
+    ('3.0 nines', '2.9 nines')
+    """
+    if unavailability <= 0:
+        return "never down"
+    return f"{math.floor(-10 * math.log10(unavailability) + 1e-6) / 10:.1f} nines"
+
+
+def downtime(unavailability: float) -> str:
+    """The time a year that this unavailability comes to.
+
+    >>> downtime(0.001), downtime(1e-5)
+    ('8.77 h', '5.26 min')
+    """
+    seconds = unavailability * HOURS_A_YEAR * 3600
+    unit, size = next((each for each in _UNITS if seconds >= 2 * each[1]), _UNITS[-1])
+    return f"{seconds / size:.3g} {unit}" if seconds else "0 s"
+
+
+def availability(unavailability: float) -> str:
+    """An availability with its nines and its downtime.
+
+    >>> availability(0.001)
+    '99.9000% (3.0 nines, 8.77 h down a year)'
+    """
+    if unavailability <= 0:
+        return "100% (never down)"
+    down = downtime(unavailability)
+    return f"{percent(unavailability)} ({nines(unavailability)}, {down} down a year)"
+
+
+def headline(result: Result) -> str:
+    """A result's value, as an availability where it is one."""
+    if result.unavailability is None:
+        return f"{result.value:,.4f}"
+    return availability(result.unavailability)
+
+
+def certainty(result: Result) -> str:
+    """How far a result's value can be trusted."""
+    if result.exact:
+        return "exact"
+    gap = result.upper - result.lower
+    digits = min(17, max(6, 2 - math.floor(math.log10(gap / result.upper)))) if gap > 0 else 17
+    return f"not exact: between {result.lower:.{digits}g} and {result.upper:.{digits}g}"

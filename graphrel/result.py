@@ -1,0 +1,62 @@
+"""Result: what every analysis returns."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+import numpy as np
+
+from graphrel.network import Selection
+
+
+@dataclass(frozen=True)
+class Basis:
+    """The data that a result was computed from, so that a store can tell when it goes stale."""
+
+    fingerprint: str
+    selection: Selection
+    properties: tuple[str, ...]  # the user's own properties that the analysis read
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """An answer, and how far it can be trusted.
+
+    `value` is a probability or an expected number of sites. `exact` is true when it is exact and,
+    for a search, proven best; `lower` and `upper` hold the true or best value in any case.
+    `unavailability` is 1 − `value` without cancellation, or None where `value` is no probability.
+    """
+
+    analysis: str = ""
+    method: str
+    options: dict[str, Any] = field(default_factory=dict)
+    seconds: float = 0.0
+    value: float
+    unavailability: float | None
+    exact: bool
+    lower: float
+    upper: float
+    sites: list[str] = field(default_factory=list)
+    links: list[str] = field(default_factory=list)
+    site_figures: dict[str, dict[str, float]] = field(default_factory=dict)
+    link_figures: dict[str, dict[str, float]] = field(default_factory=dict)
+    details: dict[str, Any] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    basis: Basis | None = field(default=None, repr=False)  # internal
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as plain JSON values."""
+        names = (each.name for each in fields(self) if each.name != "basis")
+        return {name: plain(getattr(self, name)) for name in names}
+
+
+def plain(value: Any) -> Any:
+    """A value in the types that JSON has. It has no NaN or infinity, so those become None."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple | set | frozenset | range):
+        return [plain(each) for each in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,131 @@
+"""Table: columns of raw cells from any source, and how a cell becomes a checked value."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal, InvalidOperation
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphrel.errors import InputError
+
+FloatArray = NDArray[np.float64]
+IntArray = NDArray[np.int64]
+
+_PLAIN_NUMBERS = {float, int, type(None)}
+
+
+def is_empty(cell: object) -> bool:
+    return cell is None or cell == "" or (isinstance(cell, float) and math.isnan(cell))
+
+
+def as_text(cell: object) -> str:
+    """A cell as an id or a name. A spreadsheet's 7.0 is the id 7."""
+    if isinstance(cell, str):
+        return cell
+    if is_empty(cell):
+        return ""
+    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns of equal length, named as in the CSV files. An empty cell is None, "" or NaN."""
+
+    origin: str
+    columns: Mapping[str, Sequence[Any]]
+    row_numbers: Sequence[int] | None = None  # as the user's editor shows them
+
+    @classmethod
+    def from_rows(
+        cls,
+        origin: str,
+        rows: Sequence[Mapping[str, Any]],
+        row_numbers: Sequence[int] | None = None,
+    ) -> "Table":
+        names = dict.fromkeys(name for row in rows for name in row)
+        return cls(origin, {name: [row.get(name) for row in rows] for name in names}, row_numbers)
+
+    def __len__(self) -> int:
+        return len(next(iter(self.columns.values()), ()))
+
+    def where(self, row: int) -> str:
+        """Name a row so that the user can find it."""
+        if self.row_numbers is not None:
+            return f"{self.origin}, row {self.row_numbers[row]}"
+        for key in (["id"], ["source", "target"]):
+            cells = [self.columns[name][row] for name in key if name in self.columns]
+            if cells and not any(map(is_empty, cells)):
+                return f"{self.origin}, {' to '.join(repr(as_text(cell)) for cell in cells)}"
+        return f"{self.origin}, record {row + 1}"
+
+    def error(self, row: int, problem: str) -> InputError:
+        return InputError(f"{self.where(row)}: {problem}")
+
+    def take(self, rows: Sequence[int]) -> "Table":
+        return Table(
+            self.origin,
+            {name: [cells[row] for row in rows] for name, cells in self.columns.items()},
+            None if self.row_numbers is None else [self.row_numbers[row] for row in rows],
+        )
+
+    def texts(self, column: str) -> list[str]:
+        """A column as text, with "" for each empty cell."""
+        cells = self.columns.get(column)
+        if cells is None:
+            return [""] * len(self)
+        return list(cells) if set(map(type, cells)) <= {str} else list(map(as_text, cells))
+
+    def numbers(self, column: str, low: float = -math.inf, high: float = math.inf) -> FloatArray:
+        """A column of finite numbers from `low` to `high`, with NaN for each empty cell."""
+        values = self._parse(column, float)
+        for row in np.flatnonzero(np.isinf(values) | (values < low) | (values > high))[:1]:
+            if math.isinf(values[row]):
+                raise self.error(row, f"{column} is infinite. Give a number or leave it empty.")
+            limits = f"from {low:g} to {high:g}" if high < math.inf else f"of {low:g} or more"
+            raise self.error(row, f"{column} is {values[row]:.15g}. Give a number {limits}.")
+        return values
+
+    def probabilities(self, column: str) -> FloatArray:
+        """A column of probabilities, with NaN for each empty cell."""
+        values = self._parse(column, _fraction)
+        filled = values[~np.isnan(values)]
+        if column == "availability" and filled.size and filled.min() > 1 and filled.max() <= 100:
+            values = np.array([float(Decimal(repr(value)) / 100) for value in values.tolist()])
+        for row in np.flatnonzero((values < 0) | (values > 1))[:1]:
+            cell = as_text(self.columns[column][row])
+            hint = "Give the probability of working."
+            if 1 < values[row] <= 100 and "%" not in cell:
+                hint = f"For a percentage, write {cell}%."
+            raise self.error(row, f"{column} is {cell}, outside 0 to 1. {hint}")
+        return values
+
+    def _parse(self, column: str, number: Callable[[Any], float]) -> FloatArray:
+        cells = self.columns.get(column)
+        if cells is None:
+            return np.full(len(self), np.nan)
+        if set(map(type, cells)) <= _PLAIN_NUMBERS:
+            return np.array(cells, dtype=np.float64)
+        values = np.full(len(self), np.nan)
+        for row, cell in enumerate(cells):
+            if is_empty(cell):
+                continue
+            try:
+                value = math.nan if isinstance(cell, bool) else number(cell)
+            except (TypeError, ValueError, InvalidOperation):
+                value = math.nan
+            if math.isnan(value):
+                raise self.error(
+                    row, f"{column} is {cell!r}, not a number. Give a number or leave it empty."
+                )
+            values[row] = value
+        return values
+
+
+def _fraction(cell: Any) -> float:
+    if isinstance(cell, str) and cell.rstrip().endswith("%"):
+        # In decimal, so that 99.95% is the very float that 0.9995 is.
+        return float(Decimal(cell.rstrip()[:-1].strip()) / 100)
+    return float(cell)
