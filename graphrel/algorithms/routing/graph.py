@@ -1,0 +1,123 @@
+"""The failure model as a graph to search. An event costs −log p, and one that is down infinity."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import chain, pairwise
+from typing import NamedTuple
+
+from graphrel.algorithms.model import FailureModel
+
+Events = frozenset[int]
+NO_EVENTS: Events = frozenset()
+
+
+class Route(NamedTuple):
+    """In order from the source. No site comes twice."""
+
+    sites: tuple[int, ...]
+    links: tuple[int, ...]
+
+    def reversed(self) -> "Route":
+        return Route(self.sites[::-1], self.links[::-1])
+
+
+class Trail(NamedTuple):
+    """A route as a search grows it: its last site, the link to it, and the trail before."""
+
+    site: int
+    link: int = -1
+    before: "Trail | None" = None
+
+    def route(self) -> Route:
+        trail, sites, links = self, [self.site], []
+        while trail.before is not None:
+            links.append(trail.link)
+            trail = trail.before
+            sites.append(trail.site)
+        return Route(tuple(sites), tuple(links)).reversed()
+
+
+@dataclass(frozen=True)
+class RiskGraph:
+    """Events are numbered in one row: the sites, then the links, then the groups."""
+
+    probability: list[float]  # of each event
+    cost: list[float]  # of each event
+    ends: list[list[int]]  # of each link
+    neighbours: list[list[tuple[int, int]]]  # of each site, as (site, link), without what is down
+    groups: list[Events]  # of each link
+    shared: list[Events]  # those of a link's groups that can fail and have another link too
+
+    @staticmethod
+    def of(model: FailureModel) -> "RiskGraph":
+        parts = model.site_probability, model.link_probability, model.group_probability
+        probability: list[float] = [p for part in parts for p in part.tolist()]
+        members = (model.group_index + model.site_count + model.link_count).tolist()
+        groups = [frozenset(members[a:b]) for a, b in pairwise(model.group_start.tolist())]
+        ends = model.ends.tolist()
+        neighbours: list[list[tuple[int, int]]] = [[] for _ in range(model.site_count)]
+        size: Counter[int] = Counter()
+        for link, (a, b) in enumerate(ends):
+            if all(probability[event] for event in (a, b, model.site_count + link, *groups[link])):
+                neighbours[a].append((b, link))
+                neighbours[b].append((a, link))
+                for group in groups[link]:
+                    size[group] += 1
+        shared = {group for group, links in size.items() if links > 1 and probability[group] < 1}
+        cost = [abs(math.log(p)) if p else math.inf for p in probability]
+        return RiskGraph(probability, cost, ends, neighbours, groups, [g & shared for g in groups])
+
+    def repriced(self, prices: Mapping[int, float]) -> "RiskGraph":
+        """The same graph, with other costs for some events."""
+        cost = self.cost.copy()
+        for event, price in prices.items():
+            cost[event] = price
+        return replace(self, cost=cost)
+
+    @property
+    def site_count(self) -> int:
+        return len(self.neighbours)
+
+    @property
+    def first_group(self) -> int:
+        return self.site_count + len(self.ends)
+
+    @cached_property
+    def own_cost(self) -> list[float]:
+        """What each link costs whichever others are used: its own event and unshared groups."""
+        own = self.cost[self.site_count : self.first_group]
+        for link, groups in enumerate(self.groups):
+            if len(groups) > len(self.shared[link]):
+                own[link] += self.cost_of(groups - self.shared[link])
+        return own
+
+    @cached_property
+    def groups_in_use(self) -> list[int]:
+        """The groups that have a link which can work."""
+        links = (link for steps in self.neighbours for _, link in steps)
+        return sorted(set(chain.from_iterable(self.groups[link] for link in links)))
+
+    def events(self, route: Route) -> Events:
+        """All that must work for the route to work."""
+        links = (self.site_count + link for link in route.links)
+        return frozenset(chain(route.sites, links, *(self.groups[link] for link in route.links)))
+
+    def cost_of(self, events: Iterable[int]) -> float:
+        return math.fsum(map(self.cost.__getitem__, events))
+
+    def inner_cost(self, route: Route) -> float:
+        """A route's cost without its ends. No choice avoids those, so the searches ignore them."""
+        return self.cost_of(self.events(route) - {route.sites[0], route.sites[-1]})
+
+    def reliability(self, events: Iterable[int]) -> float:
+        return math.prod(sorted(map(self.probability.__getitem__, events)), start=1.0)
+
+    def unavailability(self, events: Iterable[int]) -> float:
+        return chance_of_failure(self.cost_of(events))
+
+
+def chance_of_failure(cost: float) -> float:
+    return abs(math.expm1(-cost))

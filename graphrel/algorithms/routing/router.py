@@ -1,0 +1,128 @@
+"""Router: the routes to one target, by any of the six methods."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import takewhile
+from typing import Literal
+
+from graphrel.algorithms.routing import subnetworks
+from graphrel.algorithms.routing.bound import DistanceBound
+from graphrel.algorithms.routing.dijkstra import (
+    Payment,
+    cheapest_route,
+    cheapest_trails,
+    hops_from,
+)
+from graphrel.algorithms.routing.graph import Events, RiskGraph, Route, Trail
+from graphrel.algorithms.routing.labels import search_labels
+from graphrel.algorithms.routing.search import NEVER, Deadline, Found
+from graphrel.errors import InputError
+
+Method = Literal["exact", "a1", "ha1", "ha2", "ha3", "exhaustive"]
+
+DEFAULT_BUDGET = 10_000
+MOST_EXHAUSTIVE_GROUPS = 20
+
+
+@dataclass(frozen=True)
+class Router:
+    """Keep one for many sources: what it learns about the target serves them all."""
+
+    graph: RiskGraph
+    target: int
+    method: Method = "exact"
+    max_hops: int | None = None
+    budget: int = DEFAULT_BUDGET
+    deadline: Deadline = NEVER
+
+    def reaches(self, source: int) -> bool:
+        """Whether any route can work, within the hop limit."""
+        return source in self._quick_trails and self.graph.probability[self.target] > 0
+
+    def find(self, source: int) -> Found | None:
+        """The method's route. None if there is none, or if HA-2 or HA-3 gives up."""
+        if not self.reaches(source):
+            return None
+        match self.method:
+            case "exact":
+                return self._exact(source)
+            case "exhaustive":
+                return self._exhaustive(source)
+            case "a1" | "ha1":
+                pay: Payment = "once" if self.method == "ha1" else "on each link"
+                route = cheapest_route(self.graph, source, self.target, self.max_hops, pay)
+            case "ha2":
+                route = self._first_within(source, subnetworks.greedy_cover(self.graph))
+            case "ha3":
+                route = self._first_within(
+                    source, subnetworks.smallest_first(self.graph, self.budget)
+                )
+        return None if route is None else self._bounded(route)
+
+    def _exact(self, source: int) -> Found:
+        best = self._quick(source)
+        if not best.proven:
+            best = search_labels(self.graph, best, self._bound, self._spare_hops, self.deadline)
+        if not best.proven and not self.deadline.passed:
+            from graphrel.algorithms.routing.program import solve_program  # SciPy loads slowly
+
+            best = solve_program(self.graph, best, self.max_hops, self.deadline)
+        return best
+
+    def _exhaustive(self, source: int) -> Found:
+        groups = self.graph.groups_in_use
+        if len(groups) > MOST_EXHAUSTIVE_GROUPS:
+            raise InputError(
+                f"The exhaustive method would try all 2^{len(groups)} sets of groups; it takes "
+                f"{MOST_EXHAUSTIVE_GROUPS} groups at most. The method 'exact' finds the same route."
+            )
+        # The set's groups are paid for up front. To charge them on each link would miss the
+        # best route where links also fail on their own.
+        routes = set(self._routes_within(source, subnetworks.all_subsets(groups), "never"))
+        if self.deadline.passed:
+            routes.add(self._quick(source).route)
+        best = self._bounded(min(sorted(routes), key=self.graph.inner_cost))
+        return best if self.deadline.passed else best._replace(least=best.cost)
+
+    def _first_within(self, source: int, sets: Iterable[Events]) -> Route | None:
+        return next(self._routes_within(source, sets, "on each link"), None)
+
+    def _routes_within(self, source: int, sets: Iterable[Events], pay: Payment) -> Iterator[Route]:
+        for within in takewhile(lambda _: not self.deadline.passed, sets):
+            if route := cheapest_route(self.graph, source, self.target, self.max_hops, pay, within):
+                yield route
+
+    def _quick(self, source: int) -> Found:
+        return self._bounded(self._quick_trails[source].route().reversed())
+
+    def _bounded(self, route: Route) -> Found:
+        cost, source = self.graph.inner_cost(route), route.sites[0]
+        if self._shares_groups:
+            least = self._bound.arrival[source]
+        else:
+            least = self.graph.inner_cost(self._quick_trails[source].route())
+        return Found(route, cost, min(least, cost))
+
+    @cached_property
+    def _quick_trails(self) -> dict[int, Trail]:
+        """HA-1's routes from the target to everywhere. Without shared groups they are the best."""
+        trails: dict[int, Trail] = {}
+        for trail in cheapest_trails(self.graph, self.target, self.max_hops, "once"):
+            trails.setdefault(trail.site, trail)
+        return trails
+
+    @cached_property
+    def _shares_groups(self) -> bool:
+        return any(self.graph.shared)
+
+    @cached_property
+    def _bound(self) -> DistanceBound:
+        return DistanceBound(self.graph, self.target)
+
+    @cached_property
+    def _spare_hops(self) -> dict[int, int] | None:
+        if self.max_hops is None:
+            return None
+        distances = hops_from(self.graph, self.target)
+        return {site: self.max_hops - hops for site, hops in distances.items()}

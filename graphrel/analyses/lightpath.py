@@ -1,0 +1,93 @@
+"""The most reliable route between two sites."""
+
+from graphrel.algorithms.routing.graph import RiskGraph
+from graphrel.algorithms.routing.router import Method as Method
+from graphrel.algorithms.routing.router import Router
+from graphrel.algorithms.routing.search import Deadline
+from graphrel.analyses import _routes
+from graphrel.analyses._model import Failures, failure_model
+from graphrel.analyses._options import Count, Positive
+from graphrel.analyses._table import analysis
+from graphrel.errors import NoSolutionError, counted
+from graphrel.network import Network, SiteId
+from graphrel.result import Result
+
+
+@analysis("lightpath")
+def lightpath(
+    net: Network,
+    source: SiteId,
+    target: SiteId,
+    method: Method = "exact",
+    max_hops: Count | None = None,
+    *,
+    budget: Count | None = None,
+    fail: Failures = (),
+    time_limit: Positive | None = _routes.DEFAULT_SECONDS,
+) -> Result:
+    """The route from `source` to `target` that is most likely to work.
+
+    A route's reliability is the product over the distinct events that it needs: its links, its
+    sites with both ends, and each of its groups once. `value` is that of the route returned,
+    whatever the method, and no route exceeds `upper`.
+
+    `sites` and `links` are in route order, each with the figure `hop`; `details["groups"]` lists
+    the route's groups. `budget` is the number of sets of groups that "ha3" tries.
+
+    >>> import networkx as nx
+    >>> graph = nx.Graph([("a", "c", {"probability": 0.85})])
+    >>> nx.add_path(graph, "abc", probability=1, srlgs=["duct"])
+    >>> route = lightpath(Network.from_networkx(graph, srlgs={"duct": 0.9}), "a", "c")
+    >>> route.sites, route.value, route.exact
+    (['a', 'b', 'c'], 0.9, True)
+
+    The problem is NP-hard, so "exact" takes exponential time at worst. "a1" and "ha1" are one run
+    of Dijkstra's algorithm; for S groups, "ha2" is up to S runs and "exhaustive" 2^S.
+
+    Yuan, Waller and Delavina, "Heuristic algorithms for finding reliable lightpath under multiple
+    failures".
+    """
+    deadline = Deadline.after(time_limit)
+    start, end = net.find_site(source), net.find_site(target)
+    graph = RiskGraph.of(failure_model(net, fail))
+    router = Router(graph, end, method, max_hops, _routes.checked_budget(method, budget), deadline)
+    if not router.reaches(start):
+        raise _routes.no_route(net, graph, start, end)
+    found = router.find(start)
+    if found is None:
+        raise NoSolutionError(
+            f"The heuristic {method} failed: it {_why_it_gave_up(router)}. A route between "
+            f"{_routes.between(net, start, end)} does exist, and the method 'exact' finds the best."
+        )
+    sites = [net.site_ids[site] for site in found.route.sites]
+    links = [net.link_ids[link] for link in found.route.links]
+    events = graph.events(found.route)
+    value, upper = _routes.value_and_upper(graph, found)
+    return Result(
+        method=method,
+        value=value,
+        unavailability=graph.unavailability(events),
+        exact=found.proven,
+        lower=value,
+        upper=upper,
+        sites=sites,
+        links=links,
+        site_figures={"hop": {site: hop for hop, site in enumerate(sites)}},
+        link_figures={"hop": {link: hop for hop, link in enumerate(links, 1)}},
+        details={"groups": _routes.group_ids(net, graph, events)},
+        warnings=[] if found.proven else [_why_unproven(router)],
+    )
+
+
+def _why_it_gave_up(router: Router) -> str:
+    if router.deadline.passed:
+        return "reached the time limit"
+    if router.method == "ha3":
+        return f"spent its budget of {counted(router.budget, 'set')} of groups"
+    return "ran out of groups"
+
+
+def _why_unproven(router: Router) -> str:
+    if router.method in ("exact", "exhaustive"):
+        return "The search ended before it proved this route the best. Raise the time limit."
+    return f"{router.method} is a heuristic: the method 'exact' may find a more reliable route."
