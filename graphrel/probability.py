@@ -110,7 +110,7 @@ def link_probability(
         )
     if (unused := np.flatnonzero((first > 1) & ~np.isnan(mtbf))).size:
         warnings.append(
-            f"{table.where(unused[0])}: mtbf_hours is not used without mttr_hours "
+            f"{table.where(int(unused[0]))}: mtbf_hours is not used without mttr_hours "
             f"({counted(unused.size, 'link')})."
         )
     # An estimate that was stored or exported is still an estimate when it is read back.
@@ -118,7 +118,7 @@ def link_probability(
     chosen = np.where((first == 0) & (recorded >= 0), recorded, first)
     if (edited := np.flatnonzero((chosen == 1) & (np.abs(probability - from_mtbf) > 1e-12))).size:
         warnings.append(
-            f"{table.where(edited[0])}: probability no longer matches mtbf_hours and mttr_hours "
+            f"{table.where(int(edited[0]))}: probability no longer matches mtbf_hours and mttr_hours "
             f"({counted(edited.size, 'link')}). The probability is used; remove it to use them."
         )
     return probability, tuple(SOURCES[source] for source in chosen.tolist())

@@ -1,0 +1,114 @@
+"""The values of users' own columns, and how text is kept apart from formulas and numbers."""
+
+import json
+import math
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import date, time
+from typing import Any
+
+from graphrel.table import as_text
+
+# No leading zeros, no sign of plus and no more digits than a float keeps: those are ids.
+_NUMBER = r"-?(?:0|[1-9][0-9]{0,14})(?:[.,][0-9]+)?(?:[eE][-+][0-9]{1,3})?"
+_PLAIN_NUMBER = re.compile(_NUMBER)
+_NOT_TEXT = re.compile(rf"{_NUMBER}|(?i:true|false)|\[.*\]", re.DOTALL)
+_FORMULA_STARTS = ("=", "+", "-", "@")
+_QUOTED = "'\""
+
+
+def is_numeric(cells: Sequence[Any]) -> bool:
+    """Whether a spreadsheet's column holds plain numbers and nothing else.
+
+    >>> is_numeric(["7", "", "0.5"]), is_numeric(["7", "007"])
+    (True, False)
+    """
+    return all(
+        not cell or _PLAIN_NUMBER.fullmatch(cell) if type(cell) is str else type(cell) is float
+        for cell in set(cells) - {None}
+    )
+
+
+def as_number(cell: str | float | None) -> int | float | None:
+    if cell is None:
+        return None
+    number = float(cell)
+    return int(number) if number.is_integer() and abs(number) < 1e15 else number
+
+
+def as_list(cell: Any) -> list[Any] | None:
+    """The list that a cell spells in JSON, if it does."""
+    if isinstance(cell, str) and cell.startswith("["):
+        with suppress(ValueError, RecursionError):
+            return list(json.loads(cell))
+    return None
+
+
+def from_spreadsheet(cells: Sequence[Any]) -> Sequence[Any]:
+    """A column that is not numeric: all true or false, all lists, or else text."""
+    texts = [cell if type(cell) is str else as_text(storable(cell)) for cell in cells]
+    filled = set(texts) - {""}
+    if all(text.lower() in ("true", "false") for text in filled):
+        return [text.lower() == "true" if text else None for text in texts]
+    if all(as_list(text) is not None for text in filled):
+        return [storable(as_list(text)) for text in texts]
+    return unguarded(texts)
+
+
+def storable(value: Any) -> Any:
+    """A value that Neo4j can hold: a scalar or a flat list of one type. All else becomes text."""
+    if value is None or isinstance(value, str | bool):
+        return value
+    if isinstance(value, int):
+        return value if abs(value) < 2**63 else str(value)
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, date | time):
+        return value.isoformat()
+    if isinstance(value, bytes | memoryview):
+        return value.hex()
+    if isinstance(value, list | tuple):
+        items = [item for item in map(storable, value) if item is not None]
+        types = set(map(type, items))
+        if types == {int, float}:
+            return list(map(float, items))
+        if len(types) <= 1 and list not in types:
+            return items
+    if isinstance(value, list | tuple | dict):
+        return json.dumps(value, ensure_ascii=False, default=str)
+    return str(value)
+
+
+def guarded(texts: Sequence[str], *, may_become_numbers: bool = False) -> list[str]:
+    """A column of text for a CSV file, with the spreadsheets' apostrophe where it is needed.
+
+    >>> guarded(["=1+1", "'s-Hertogenbosch", "7"]), guarded(["7"], may_become_numbers=True)
+    (["'=1+1", "'s-Hertogenbosch", '7'], ["'7"])
+    """
+    seems_typed = may_become_numbers and all(map(_NOT_TEXT.fullmatch, filter(None, texts)))
+
+    def guard(text: str) -> str:
+        if text != text.strip() or text.startswith(_QUOTED) or "\0" in text:
+            return "'" + json.dumps(text, ensure_ascii=False)
+        if text.startswith(_FORMULA_STARTS) or _is_guarded(text) or (text and seems_typed):
+            return "'" + text
+        return text
+
+    return list(map(guard, texts))
+
+
+def unguarded(cells: Sequence[Any]) -> list[Any]:
+    return [_unguard(cell) if type(cell) is str and cell[:1] == "'" else cell for cell in cells]
+
+
+def _unguard(cell: str) -> str:
+    if cell.startswith(_QUOTED):
+        with suppress(ValueError):
+            return str(json.loads(cell[1:]))
+    return cell[1:] if _is_guarded(cell) else cell
+
+
+def _is_guarded(cell: str) -> bool:
+    text = cell.lstrip("'")
+    return text != cell and (text.startswith(_FORMULA_STARTS) or bool(_NOT_TEXT.fullmatch(text)))

@@ -1,0 +1,132 @@
+"""Export: a network as files that read back as the same network."""
+
+import csv
+import json
+import os
+import re
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from graphrel.columns import Columns
+from graphrel.errors import InputError
+from graphrel.inventory.cells import guarded, storable
+from graphrel.network import Network
+
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]")
+_OTHER_FORMATS = (".csv", ".tsv", ".txt", ".gml", ".xml", ".xls", ".xlsx", ".ods")
+
+
+def export(net: Network, path: str | os.PathLike[str]) -> None:
+    """Write a folder of CSV files or, by the suffix of `path`, GraphML or node-link JSON.
+
+    Files that are already there are replaced, and only once all the new ones are whole.
+    """
+    path = Path(path).expanduser()
+    suffix = "" if path.is_dir() else path.suffix.lower()
+    if suffix in _OTHER_FORMATS:
+        raise InputError(
+            f"Cannot write {path.name}. Name a folder for CSV files, or a .graphml or .json file."
+        )
+    write = {".graphml": _write_graphml, ".json": _write_node_link}.get(suffix, _write_folder)
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        beside = path if path.is_dir() else path.parent
+        with tempfile.TemporaryDirectory(dir=beside, prefix=".graphrel-") as scratch:
+            draft = Path(scratch, "draft")
+            write(net, draft)
+            if path.is_dir():
+                for file in list(draft.iterdir()):
+                    file.replace(path / file.name)
+            else:
+                draft.replace(path)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
+
+
+def _link_cells(net: Network) -> dict[str, list[Any]]:
+    cells = net.links.cells()
+    sources, targets = ([net.site_ids[site] for site in end] for end in net.links.ends.T.tolist())
+    return {"id": cells["id"], "source": sources, "target": targets} | cells
+
+
+def _groups_as_text(groups: Sequence[str]) -> str:
+    if any("|" in group or group != group.strip() or group[0] == "[" for group in groups):
+        return json.dumps(groups, ensure_ascii=False)
+    return "|".join(groups)
+
+
+def _write_folder(net: Network, folder: Path) -> None:
+    folder.mkdir()
+    links = _link_cells(net) | {"srlgs": list(map(_groups_as_text, net.links.srlgs))}
+    _write_csv(folder / "links.csv", net.links, links)
+    _write_csv(folder / "sites.csv", net.sites, net.sites.cells())
+    _write_csv(folder / "srlgs.csv", net.groups, net.groups.cells())
+
+
+def _write_csv(path: Path, part: Columns, cells: dict[str, list[Any]]) -> None:
+    columns = []
+    for name, column in cells.items():
+        is_property = name in part.properties
+        values = list(map(storable, column)) if is_property else column
+        texts = [value for value in values if isinstance(value, str)]
+        safe = iter(guarded(texts, may_become_numbers=is_property))
+        columns.append([next(safe) if isinstance(cell, str) else _json(cell) for cell in values])
+    # Without the byte-order mark, Excel garbles accents.
+    with path.open("w", encoding="utf-8-sig", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(guarded(list(cells)))
+        writer.writerows(zip(*columns, strict=True))
+
+
+def _json(value: Any) -> Any:
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict | bool) else value
+
+
+def _group_attributes(net: Network) -> dict[str, Any]:
+    groups = {row.pop("id"): row for row in map(_storable_row, net.groups.rows())}
+    attributes = {"srlgs": {id_: row.pop("probability") for id_, row in groups.items()}}
+    return attributes | ({"srlg_properties": groups} if net.groups.properties else {})
+
+
+def _storable_row(row: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, cell in row.items() if (value := storable(cell)) is not None}
+
+
+def _write_node_link(net: Network, path: Path) -> None:
+    edges = [
+        {"source": net.site_ids[a], "target": net.site_ids[b], "key": row["id"]}
+        | _storable_row(row)
+        for (a, b), row in zip(net.links.ends.tolist(), net.links.rows(), strict=True)
+    ]
+    document = {
+        "directed": False,
+        "multigraph": True,
+        "graph": _group_attributes(net),
+        "nodes": list(map(_storable_row, net.sites.rows())),
+        "edges": edges,
+    }
+    path.write_text(json.dumps(document, ensure_ascii=False) + "\n", encoding="utf-8")
+
+
+def _write_graphml(net: Network, path: Path) -> None:
+    import networkx as nx
+
+    graph = net.to_networkx()
+    graph.graph.update(_group_attributes(net))
+    edges = [attributes for *_, attributes in graph.edges(data=True)]
+    for attributes in edges:
+        attributes["srlgs"] = _groups_as_text(attributes["srlgs"])
+    for attributes in [graph.graph, *graph.nodes.values(), *edges]:
+        for name, value in attributes.items():
+            stored = storable(value)
+            attributes[name] = _json(stored) if isinstance(stored, list) else stored or value
+    for attributes in [*graph.nodes.values(), *edges, {"id": " ".join(graph)}]:
+        for name, value in attributes.items():
+            if _NOT_IN_XML.search(f"{name}{value}"):
+                raise InputError(
+                    f"GraphML cannot hold the control character in a value of {name!r}. "
+                    "Export a folder or a .json file."
+                )
+    nx.write_graphml_xml(graph, path)
