@@ -1,11 +1,8 @@
 """What the analyses of routes share: their options, their figures and their refusals."""
 
-import math
-
 from graphrel.algorithms.routing.dijkstra import hops_from
-from graphrel.algorithms.routing.graph import Events, RiskGraph
+from graphrel.algorithms.routing.graph import Events, RiskGraph, Route
 from graphrel.algorithms.routing.router import DEFAULT_BUDGET, Method
-from graphrel.algorithms.routing.search import Found
 from graphrel.errors import InputError, NoSolutionError, counted
 from graphrel.network import Network
 
@@ -18,13 +15,18 @@ def checked_budget(method: Method, budget: int | None) -> int:
     return budget or DEFAULT_BUDGET
 
 
-def value_and_upper(graph: RiskGraph, found: Found) -> tuple[float, float]:
-    """The route's reliability, and one that no route between its ends exceeds."""
-    value = graph.reliability(graph.events(found.route))
-    if found.proven:
-        return value, value
-    ends = graph.reliability({found.route.sites[0], found.route.sites[-1]})
-    return value, max(value, ends * math.exp(-found.least))
+def hops(net: Network, route: Route) -> tuple[dict[str, float], dict[str, float]]:
+    """The ids of a route's sites, numbered from 0, and of its links, numbered from 1."""
+    return (
+        {net.site_ids[site]: hop for hop, site in enumerate(route.sites)},
+        {net.link_ids[link]: hop for hop, link in enumerate(route.links, 1)},
+    )
+
+
+def unproven(what: str, method: Method = "exact") -> str:
+    if method in ("exact", "exhaustive"):
+        return f"The search ended before it proved the best {what}. Raise the time limit."
+    return f"{method} is a heuristic: the method 'exact' may find a more reliable {what}."
 
 
 def group_ids(net: Network, graph: RiskGraph, events: Events) -> list[str]:
@@ -39,11 +41,11 @@ def between(net: Network, source: int, target: int) -> str:
 def no_route(net: Network, graph: RiskGraph, source: int, target: int) -> NoSolutionError:
     """The error for two sites that no route joins, with the reason."""
     down = [site for site in (source, target) if not graph.probability[site]]
-    hops = hops_from(graph, source)
+    distance = hops_from(graph, source)
     if down:
         reason = f"{net.site_title(net.site_ids[down[0]])} is down"
-    elif target in hops:
-        reason = f"the shortest has {counted(hops[target], 'hop')}, more than the limit"
+    elif target in distance:
+        reason = f"the shortest has {counted(distance[target], 'hop')}, more than the limit"
     elif all(graph.probability):
         reason = "they are in separate parts of the network"
     else:

@@ -59,23 +59,21 @@ def lightpath(
             f"The heuristic {method} failed: it {_why_it_gave_up(router)}. A route between "
             f"{_routes.between(net, start, end)} does exist, and the method 'exact' finds the best."
         )
-    sites = [net.site_ids[site] for site in found.route.sites]
-    links = [net.link_ids[link] for link in found.route.links]
-    events = graph.events(found.route)
-    value, upper = _routes.value_and_upper(graph, found)
+    sites, links = _routes.hops(net, found.route)
+    value, unavailability, upper = found.figures(graph)
     return Result(
         method=method,
         value=value,
-        unavailability=graph.unavailability(events),
+        unavailability=unavailability,
         exact=found.proven,
         lower=value,
         upper=upper,
-        sites=sites,
-        links=links,
-        site_figures={"hop": {site: hop for hop, site in enumerate(sites)}},
-        link_figures={"hop": {link: hop for hop, link in enumerate(links, 1)}},
-        details={"groups": _routes.group_ids(net, graph, events)},
-        warnings=[] if found.proven else [_why_unproven(router)],
+        sites=list(sites),
+        links=list(links),
+        site_figures={"hop": sites},
+        link_figures={"hop": links},
+        details={"groups": _routes.group_ids(net, graph, graph.events(found.route))},
+        warnings=[] if found.proven else [_routes.unproven("route", method)],
     )
 
 
@@ -85,9 +83,3 @@ def _why_it_gave_up(router: Router) -> str:
     if router.method == "ha3":
         return f"spent its budget of {counted(router.budget, 'set')} of groups"
     return "ran out of groups"
-
-
-def _why_unproven(router: Router) -> str:
-    if router.method in ("exact", "exhaustive"):
-        return "The search ended before it proved this route the best. Raise the time limit."
-    return f"{router.method} is a heuristic: the method 'exact' may find a more reliable route."

@@ -108,9 +108,12 @@ class RiskGraph:
     def cost_of(self, events: Iterable[int]) -> float:
         return math.fsum(map(self.cost.__getitem__, events))
 
+    def inner_events(self, route: Route) -> Events:
+        """A route's events without its ends. No choice avoids those, so searches ignore them."""
+        return self.events(route) - {route.sites[0], route.sites[-1]}
+
     def inner_cost(self, route: Route) -> float:
-        """A route's cost without its ends. No choice avoids those, so the searches ignore them."""
-        return self.cost_of(self.events(route) - {route.sites[0], route.sites[-1]})
+        return self.cost_of(self.inner_events(route))
 
     def reliability(self, events: Iterable[int]) -> float:
         return math.prod(sorted(map(self.probability.__getitem__, events)), start=1.0)

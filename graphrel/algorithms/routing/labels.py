@@ -11,7 +11,7 @@ from graphrel.algorithms.routing.search import TOLERANCE, Deadline, Found
 
 # Comparisons between labels after which the integer program is likely to be the faster way.
 # Counted, not timed, so that the answer is the same on every machine.
-MOST_COMPARISONS = 1_000_000
+MOST_COMPARISONS = 200_000
 
 Label = tuple[float, int, Events]  # its cost without shared groups, its hops, those groups
 

@@ -18,6 +18,7 @@ from graphrel.algorithms.routing.search import Deadline, Found
 # HiGHS's tolerances are absolute, near 1e-6, and real costs are often smaller than that. So costs
 # are scaled until the known route costs this much, and anything dearer is left out.
 _SCALED_COST = 1e7
+_SCALED_DOUBT = 1e-4  # taken off the solver's bound
 
 Arc = tuple[int, int, int]  # from a site, to a site, by a link
 Row = tuple[dict[int, float], float, float]  # variable -> factor, the least sum, the greatest
@@ -25,6 +26,14 @@ Row = tuple[dict[int, float], float, float]  # variable -> factor, the least sum
 
 def solve_program(graph: RiskGraph, best: Found, max_hops: int | None, deadline: Deadline) -> Found:
     """Improve on `best` until it is proven or time is up."""
+    # A route far cheaper than the last may need a finer scale for its proof.
+    scale = math.inf
+    while not best.proven and not deadline.passed and best.cost < scale:
+        scale, best = best.cost, _solve(graph, best, max_hops, deadline)
+    return best
+
+
+def _solve(graph: RiskGraph, best: Found, max_hops: int | None, deadline: Deadline) -> Found:
     source, target = best.route.sites[0], best.route.sites[-1]
     arcs = {
         (site, onward, link): cost
@@ -49,7 +58,8 @@ def solve_program(graph: RiskGraph, best: Found, max_hops: int | None, deadline:
     )
     if solution.x is None:
         return best
-    least = max(best.least, (solution.mip_dual_bound or 0.0) / _SCALED_COST * best.cost)
+    bound = (solution.mip_dual_bound if groups else solution.success and solution.fun) or 0.0
+    least = max(best.least, (bound - _SCALED_DOUBT) / _SCALED_COST * best.cost)
     chosen = zip(groups, solution.x[len(arcs) :], strict=True)
     route = _route_within(graph, {group for group, paid in chosen if paid > 0.5}, best, max_hops)
     # The route is priced here, so that the solver's rounding cannot pass for a proof.

@@ -4,7 +4,7 @@ import math
 import time
 from typing import NamedTuple
 
-from graphrel.algorithms.routing.graph import Route
+from graphrel.algorithms.routing.graph import RiskGraph, Route
 
 # Sums of logarithms round. "Proven" means that nothing costs less by more than this share.
 TOLERANCE = 1e-10
@@ -39,3 +39,12 @@ class Found(NamedTuple):
     @property
     def proven(self) -> bool:
         return self.least >= self.cost * (1 - TOLERANCE)
+
+    def figures(self, graph: RiskGraph) -> tuple[float, float, float]:
+        """The route's reliability, its unavailability, and a reliability that none exceeds."""
+        events = graph.events(self.route)
+        value = upper = graph.reliability(events)
+        if not self.proven:
+            ends = {self.route.sites[0], self.route.sites[-1]}
+            upper = max(value, graph.reliability(ends) * math.exp(-self.least))
+        return value, graph.unavailability(events), upper

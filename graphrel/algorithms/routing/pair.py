@@ -1,0 +1,214 @@
+"""The two routes of which one is most likely to work, by branch and bound on what they share.
+
+A case says which events both routes need and which each must avoid. In it, each route is found as
+if the other did not exist. That bounds the case, since any further sharing only does harm. Where
+the two then meet in an event, there are three smaller cases: the first route avoids it, the second
+does, or both need it.
+"""
+
+import math
+from collections.abc import Iterator
+from functools import lru_cache
+from heapq import heappop, heappush
+from itertools import count
+from typing import Literal, NamedTuple
+
+from graphrel.algorithms.model import Progress
+from graphrel.algorithms.routing.dijkstra import cheapest_route
+from graphrel.algorithms.routing.graph import NO_EVENTS, Events, RiskGraph, Route, chance_of_failure
+from graphrel.algorithms.routing.router import Router
+from graphrel.algorithms.routing.search import TOLERANCE, Deadline
+from graphrel.algorithms.routing.suurballe import disjoint_routes
+
+Disjoint = Literal["links", "srlgs", "sites"]
+
+_ROUTES_REMEMBERED = 4096
+
+
+class FoundPair(NamedTuple):
+    """Two routes, and the chance that both are down though their ends are up."""
+
+    working: Route
+    backup: Route
+    down: float
+    least_down: float  # of any pair
+
+    @property
+    def proven(self) -> bool:
+        return self.least_down >= self.down * (1 - TOLERANCE)
+
+
+class NoPair(NamedTuple):
+    """Any two routes share every event in `all_of`, and at least one in `one_of`.
+
+    Both are empty if time ran out first.
+    """
+
+    all_of: Events = NO_EVENTS
+    one_of: Events = NO_EVENTS
+
+
+class _Side(NamedTuple):
+    avoids: Events
+    route: Route
+    events: Events  # without the ends
+    least: float  # of the cost of what the case does not share
+
+
+class _Case(NamedTuple):
+    least_down: float
+    shared: Events
+    first: _Side
+    second: _Side
+
+
+def both_down(shared_cost: float, first_cost: float, second_cost: float) -> float:
+    """The chance that neither route works, from the cost of what both need and each alone."""
+    separately = chance_of_failure(first_cost) * chance_of_failure(second_cost)
+    return chance_of_failure(shared_cost) + math.exp(-shared_cost) * separately
+
+
+class PairSearch:
+    def __init__(
+        self,
+        graph: RiskGraph,
+        source: int,
+        target: int,
+        disjoint: Disjoint,
+        max_hops: int | None,
+        deadline: Deadline,
+    ) -> None:
+        self._graph, self._source, self._target = graph, source, target
+        self._disjoint, self._max_hops, self._deadline = disjoint, max_hops, deadline
+        self._never_shared = range(
+            0 if disjoint == "sites" else graph.site_count,
+            len(graph.cost) if disjoint == "srlgs" else graph.first_group,
+        )
+        self._side = lru_cache(_ROUTES_REMEMBERED)(self._find_side)
+        self._best: tuple[Route, Route] | None = None
+        self._best_down = math.inf
+        self._split_on: set[int] = set()
+
+    def run(self, progress: Progress) -> FoundPair | NoPair | None:
+        """The best pair, or why there is none. None if there is not even one route."""
+        alone = self._side(NO_EVENTS, NO_EVENTS)
+        if alone is None:
+            return None
+        if start := disjoint_routes(
+            self._graph, self._source, self._target, self._disjoint == "sites"
+        ):
+            self._consider(*start)
+        if self._best is None and (unavoidable := self._unavoidable(alone.events)):
+            return NoPair(all_of=unavoidable)
+        least_down = self._search(self._case(NO_EVENTS, alone, alone), progress)
+        if self._best is None:
+            return NoPair(one_of=frozenset(self._split_on)) if least_down == math.inf else NoPair()
+        working, backup = sorted(self._best, key=self._graph.inner_cost)
+        return FoundPair(working, backup, self._best_down, min(least_down, self._best_down))
+
+    def _search(self, root: _Case, progress: Progress) -> float:
+        """Work through the cases, best bound first. Returns the bound of all that stay open."""
+        newest_first = count(0, -1)
+        queue, unsettled = [(root.least_down, next(newest_first), root)], math.inf
+        while queue and self._is_open(case := queue[0][2]):
+            self._complete(case)
+            if self._deadline.passed:
+                return min(unsettled, case.least_down)
+            heappop(queue)
+            progress(case.least_down / self._best_down if self._best_down else 1.0)
+            if conflicts := self._conflicts(case):
+                for smaller in self._narrowest_split(case, conflicts):
+                    heappush(queue, (smaller.least_down, next(newest_first), smaller))
+            elif self._is_open(case):  # one of its routes was not proven
+                unsettled = min(unsettled, case.least_down)
+        return unsettled
+
+    def _is_open(self, case: _Case) -> bool:
+        return case.least_down < self._best_down * (1 - TOLERANCE)
+
+    def _conflicts(self, case: _Case) -> list[int]:
+        """What the routes share against the case's terms, the likeliest to fail first."""
+        met = (case.first.events & case.second.events) - case.shared
+        return sorted(filter(self._matters, met), key=lambda each: (-self._graph.cost[each], each))
+
+    def _matters(self, event: int) -> bool:
+        return event in self._never_shared or self._graph.cost[event] > 0
+
+    def _narrowest_split(self, case: _Case, conflicts: list[int]) -> list[_Case]:
+        """Try each conflict, and take the one whose smaller cases look like the least work."""
+        splits = []
+        for event in conflicts:
+            cases = list(filter(self._is_open, self._split(case, event)))
+            splits.append((sum(self._work(each, case) for each in cases), event, cases))
+            if len(cases) <= 1:
+                del splits[:-1]
+            if len(cases) <= 1 or self._deadline.passed:
+                break
+        _, event, cases = min(splits)
+        if event in self._never_shared:
+            self._split_on.add(event)
+        return cases
+
+    def _work(self, case: _Case, parent: _Case) -> float:
+        """A guess at a case's share of its parent's work, from how much of the gap it leaves."""
+        goal = min(self._best_down, 2.0)
+        return ((goal - case.least_down) / max(goal - parent.least_down, math.ulp(0))) ** 3
+
+    def _split(self, case: _Case, event: int) -> Iterator[_Case]:
+        _, shared, first, second = case
+        if detour := self._side(shared, first.avoids | {event}):
+            yield self._case(shared, detour, second)
+        # With equal sides, this case would mirror the one above.
+        if first.avoids != second.avoids and (
+            detour := self._side(shared, second.avoids | {event})
+        ):
+            yield self._case(shared, first, detour)
+        if event not in self._never_shared:
+            # Both routes gain the event's whole cost and no other gains more: they stay the best.
+            first, second = (
+                side._replace(least=max(0.0, side.least - self._graph.cost[event]))
+                for side in (first, second)
+            )
+            yield self._case(shared | {event}, first, second)
+
+    def _case(self, shared: Events, first: _Side, second: _Side) -> _Case:
+        self._consider(first.route, second.route)
+        least_down = both_down(self._graph.cost_of(shared), first.least, second.least)
+        return _Case(least_down, shared, first, second)
+
+    def _complete(self, case: _Case) -> None:
+        """Look for a good pair early: the case's first route, and the best that keeps off it."""
+        taken = frozenset(filter(self._matters, case.first.events - case.shared))
+        if backup := self._side(case.shared, taken):
+            self._consider(case.first.route, backup.route)
+
+    def _consider(self, *routes: Route) -> None:
+        first, second = map(self._graph.inner_events, routes)
+        both = first & second
+        if any(event in self._never_shared for event in both):
+            return
+        if self._max_hops is not None and any(len(r.links) > self._max_hops for r in routes):
+            return
+        down = both_down(*map(self._graph.cost_of, (both, first - both, second - both)))
+        if down < self._best_down:
+            self._best, self._best_down = (routes[0], routes[1]), down
+
+    def _find_side(self, shared: Events, avoids: Events) -> _Side | None:
+        graph = self._graph.repriced(dict.fromkeys(shared, 0.0) | dict.fromkeys(avoids, math.inf))
+        router = Router(graph, self._target, max_hops=self._max_hops, deadline=self._deadline)
+        if (found := router.find(self._source)) is None:
+            return None
+        least = found.cost if found.proven else found.least
+        return _Side(avoids, found.route, graph.inner_events(found.route), least)
+
+    def _unavoidable(self, events: Events) -> Events:
+        """Those of one route's events that every route needs and no pair may share."""
+        suspects = frozenset(event for event in events if event in self._never_shared)
+        for event in sorted(suspects):
+            if event in suspects:
+                graph = self._graph.repriced({event: math.inf})
+                if route := cheapest_route(
+                    graph, self._source, self._target, self._max_hops, "once"
+                ):
+                    suspects &= graph.events(route)
+        return suspects

@@ -1,0 +1,111 @@
+"""The most reliable route between every two sites."""
+
+import math
+from concurrent.futures import Executor
+from functools import partial
+
+from graphrel.algorithms.routing.batch import PairRoute, routes_to, split_targets
+from graphrel.algorithms.routing.graph import RiskGraph
+from graphrel.algorithms.routing.router import Method
+from graphrel.algorithms.routing.search import Deadline
+from graphrel.analyses import _routes
+from graphrel.analyses._model import Failures, failure_model
+from graphrel.analyses._options import Count, Positive
+from graphrel.analyses._spread import spread
+from graphrel.analyses._table import analysis
+from graphrel.errors import InputError, NoSolutionError, counted
+from graphrel.network import Network
+from graphrel.result import Result
+
+# Two million routes. Beyond that, the answer itself outgrows an ordinary machine's memory.
+MOST_SITES = 2000
+
+
+@analysis("all_pairs", flag=("lightpath", "all_pairs"))
+def all_pairs(
+    net: Network,
+    *,
+    method: Method = "exact",
+    max_hops: Count | None = None,
+    budget: Count | None = None,
+    fail: Failures = (),
+    time_limit: Positive | None = None,
+    executor: Executor | None = None,
+) -> Result:
+    """The `lightpath` for each pair of sites. `value` is the mean over the pairs that have one.
+
+    `details["routes"]` has each one's source, target, probability, sites and links, and whether
+    it is `exact`. The source is the one whose id sorts first. `pairs_without_route` counts the
+    pairs that no route joins, and `pairs_given_up` those on which a heuristic failed.
+
+    `time_limit` is for the whole job: after it, each pair that is left gets a quick route and a
+    bound. With an `executor` the work is spread, and the answer is the same.
+
+    >>> import networkx as nx
+    >>> result = all_pairs(Network.from_networkx(nx.path_graph("abc"), default_probability=0.9))
+    >>> [(r["source"], r["target"], r["probability"]) for r in result.details["routes"]]
+    [('a', 'b', 0.9), ('a', 'c', 0.81), ('b', 'c', 0.9)]
+
+    For n sites, it takes n(n − 1)/2 searches. Those to one target share their bounds.
+    """
+    deadline = Deadline.after(time_limit)
+    if len(net.sites) > MOST_SITES:
+        raise InputError(
+            f"{len(net.sites):,} sites have too many pairs; the most is {MOST_SITES:,} sites. "
+            "Choose a subgraph, with --where or --around."
+        )
+    graph = RiskGraph.of(failure_model(net, fail))
+    order = sorted(range(len(net.sites)), key=net.site_ids.__getitem__)
+    budget = _routes.checked_budget(method, budget)
+    work = partial(routes_to, graph, order, method, max_hops, budget, deadline)
+    batches = spread("Routing all pairs", work, split_targets(order), executor)
+    routes = [route for batch in batches for route in batch.routes]
+    given_up = sum(batch.given_up for batch in batches)
+    if not routes:
+        raise NoSolutionError(
+            f"The heuristic {method} failed on every pair. The method 'exact' finds their routes."
+            if given_up
+            else "No two sites are joined by a route"
+            + " within the hop limit" * bool(max_hops)
+            + "."
+        )
+    routes.sort(key=lambda each: (net.site_ids[each.sites[0]], net.site_ids[each.sites[-1]]))
+    without_route = math.comb(len(order), 2) - len(routes) - given_up
+    unproven = sum(not route.proven for route in routes)
+    value = math.fsum(route.reliability for route in routes) / len(routes)
+    return Result(
+        method=method,
+        value=value,
+        unavailability=math.fsum(route.unavailability for route in routes) / len(routes),
+        exact=not (unproven or given_up),
+        lower=value,
+        upper=math.fsum(route.upper for route in routes) / len(routes),
+        details={
+            "routes": [_named(net, route) for route in routes],
+            "pairs_without_route": without_route,
+            "pairs_given_up": given_up,
+        },
+        warnings=_warnings(method, without_route, given_up, unproven),
+    )
+
+
+def _named(net: Network, route: PairRoute) -> dict[str, object]:
+    sites = list(map(net.site_ids.__getitem__, route.sites))
+    return {
+        "source": sites[0],
+        "target": sites[-1],
+        "probability": route.reliability,
+        "exact": route.proven,
+        "sites": sites,
+        "links": list(map(net.link_ids.__getitem__, route.links)),
+    }
+
+
+def _warnings(method: Method, without_route: int, given_up: int, unproven: int) -> list[str]:
+    left_out = "of sites, which the mean and its bounds leave out."
+    counts = {
+        f"There is no route for {counted(without_route, 'pair')} {left_out}": without_route,
+        f"The heuristic {method} failed on {counted(given_up, 'pair')} {left_out}": given_up,
+        _routes.unproven(f"route for {counted(unproven, 'pair')}", method): unproven,
+    }
+    return [warning for warning, count in counts.items() if count]
