@@ -102,7 +102,7 @@ def link_probability(
     first = np.argmax(~np.isnan(candidates), axis=0)
     probability = candidates[first, np.arange(len(table))]
     if (missing := np.flatnonzero(np.isnan(probability))).size:
-        places = (table.where(row).removeprefix(f"{table.origin}, ") for row in missing)
+        places = (table.where(row).removeprefix(f"{table.origin}, ") for row in missing.tolist())
         raise InputError(
             f"{table.origin}: no probability, and no length or coordinates to estimate one from, "
             f"for {counted(missing.size, 'link')} ({some(places)}). "
@@ -118,8 +118,9 @@ def link_probability(
     chosen = np.where((first == 0) & (recorded >= 0), recorded, first)
     if (edited := np.flatnonzero((chosen == 1) & (np.abs(probability - from_mtbf) > 1e-12))).size:
         warnings.append(
-            f"{table.where(int(edited[0]))}: probability no longer matches mtbf_hours and mttr_hours "
-            f"({counted(edited.size, 'link')}). The probability is used; remove it to use them."
+            f"{table.where(int(edited[0]))}: probability no longer matches mtbf_hours and "
+            f"mttr_hours ({counted(edited.size, 'link')}). The probability is used; remove it to "
+            "use them."
         )
     return probability, tuple(SOURCES[source] for source in chosen.tolist())
 

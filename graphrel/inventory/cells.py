@@ -14,6 +14,7 @@ from graphrel.table import as_text
 _NUMBER = r"-?(?:0|[1-9][0-9]{0,14})(?:[.,][0-9]+)?(?:[eE][-+][0-9]{1,3})?"
 _PLAIN_NUMBER = re.compile(_NUMBER)
 _NOT_TEXT = re.compile(rf"{_NUMBER}|(?i:true|false)|\[.*\]", re.DOTALL)
+_NESTED = (list, tuple, dict)
 _FORMULA_STARTS = ("=", "+", "-", "@")
 _QUOTED = "'\""
 
@@ -68,14 +69,13 @@ def storable(value: Any) -> Any:
         return value.isoformat()
     if isinstance(value, bytes | memoryview):
         return value.hex()
-    if isinstance(value, list | tuple):
+    if isinstance(value, list | tuple) and not any(isinstance(item, _NESTED) for item in value):
         items = [item for item in map(storable, value) if item is not None]
         types = set(map(type, items))
         if types == {int, float}:
             return list(map(float, items))
-        if len(types) <= 1 and list not in types:
-            return items
-    if isinstance(value, list | tuple | dict):
+        return items if len(types) <= 1 else list(map(as_text, items))
+    if isinstance(value, _NESTED):
         return json.dumps(value, ensure_ascii=False, default=str)
     return str(value)
 

@@ -25,17 +25,16 @@ class Sheet(NamedTuple):
     delimiter: str | None = None  # None in a workbook
 
 
-def read_delimited(
-    path: Path,
-    reading: Reading | None = None,
-    known_headers: Callable[[list[str]], int] = lambda cells: 0,
-) -> Sheet:
+def read_delimited(path: Path, reading: Reading | None = None) -> Sheet:
     """Read a file in any usual encoding, with commas, semicolons, tabs or bars between cells.
 
-    `known_headers` counts the cells of a row that the caller expects in a header, which helps to
-    tell the delimiter. A guess at the encoding is told in `reading.warnings`.
+    A guess at the encoding is told in `reading.warnings`.
     """
-    text = read_text(path, reading or Reading())
+    return split_delimited(path.name, read_text(path, reading or Reading()), lambda cells: 0)
+
+
+def split_delimited(origin: str, text: str, known_headers: Callable[[list[str]], int]) -> Sheet:
+    """`known_headers` counts a row's cells that belong in a header, and so shows the delimiter."""
     if hint := _EXCEL_HINT.match(text):
         delimiter, text = hint[1], text[hint.end() - 1 :]
     else:
@@ -45,7 +44,7 @@ def read_delimited(
         mark = re.escape(delimiter)
         quoted = rf'((?:^|(?<=[{mark}\r\n])) *+"(?:[^"]++|"")*+") *+'
         text = re.sub(quoted, r"\1", text)
-    return Sheet(path.name, _rows(path.name, text, delimiter), delimiter)
+    return Sheet(origin, _rows(origin, text, delimiter), delimiter)
 
 
 def _fit(text: str, delimiter: str, known_headers: Callable[[list[str]], int]) -> tuple[int, int]:

@@ -33,7 +33,7 @@ _XML_DECLARATION = re.compile(rb"""<\?xml[^>]*encoding=["']([\w.-]+)["']""")
 _JSON_STRING = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"')
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, most: int = MAX_FILE_BYTES) -> bytes:
     try:
         if not path.is_file():
             raise InputError(f"There is no file {path}. Check the path.")
@@ -43,10 +43,10 @@ def read_bytes(path: Path) -> bytes:
                 f"{MAX_FILE_BYTES // MEGABYTE} MB. Leave out the columns that you do not need, "
                 "or read it from a SQL database."
             )
-        data = path.read_bytes()
+        with path.open("rb") as file:
+            return file.read(min(size, most))
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
-    return data
 
 
 def read_text(path: Path, reading: Reading) -> str:

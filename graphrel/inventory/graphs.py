@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from graphrel.errors import InputError, counted
+from graphrel.inventory.headers import known_headers
 from graphrel.inventory.reading import Reading, Records
 from graphrel.inventory.spreadsheet import MAX_COLUMNS
 from graphrel.inventory.standard import standard_table
@@ -38,6 +39,15 @@ def graph_records(graph: Graph, reading: Reading) -> Records:
     )
 
 
+def are_on_earth(nodes: Sequence[Attributes]) -> bool:
+    """Whether the coordinates can be places. Planning tools also use them for drawings."""
+    return not any(
+        isinstance(node.get(axis), int | float) and abs(node[axis]) > limit
+        for node in nodes
+        for axis, limit in [("latitude", 90), ("longitude", 180)]
+    )
+
+
 def _table(origin: str, rows: Sequence[Attributes]) -> Table:
     if (count := len({name for row in rows for name in row})) > MAX_COLUMNS:
         raise InputError(
@@ -60,14 +70,14 @@ def _groups(origin: str, attributes: Attributes) -> Table:
 
 
 def _without_ways_back(origin: str, edges: list[Attributes], reading: Reading) -> list[Attributes]:
-    """One edge for each two that are alike but for their direction."""
+    """One edge for each two that differ in their direction, and in nothing that analyses read."""
+    names = {name for edge in edges for name in edge} - {"id", "source", "target"}
+    compared = [name for name in names if known_headers("links", [name], reading)]
     kept: list[Attributes] = []
     unpaired: dict[tuple[str, str, str], int] = defaultdict(int)
     for edge in edges:
         source, target = as_text(edge.get("source")), as_text(edge.get("target"))
-        rest = repr(
-            [(name, edge[name]) for name in sorted(edge.keys() - {"id", "source", "target"})]
-        )
+        rest = repr(list(map(edge.get, compared)))
         if source != target and unpaired.get((target, source, rest)):
             unpaired[target, source, rest] -= 1
         else:

@@ -116,7 +116,8 @@ def usual_meaning(kind: Kind, header: str) -> Meaning | None:
 
 def known_headers(kind: Kind, cells: Sequence[object], reading: Reading) -> int:
     """How many of these cells would mean something in a header."""
-    named = {*map(plain, reading.columns.values()), *_ID_FOR_WANT_OF_ONE} - {""}
+    named = set(map(plain, reading.columns.values())) - {""}
+    named.update(() if kind == "links" else _ID_FOR_WANT_OF_ONE)
     texts = {cell for cell in cells if isinstance(cell, str) and len(cell) < 100}
     return sum(plain(text) in named or bool(usual_meaning(kind, text)) for text in texts)
 

@@ -8,7 +8,7 @@ from graphrel.inventory.reading import Reading, Records
 
 
 def read_node_link(origin: str, document: Attributes, reading: Reading) -> Records:
-    nodes = objects(origin, document, "nodes")
+    nodes = objects(origin, document, "nodes") if "nodes" in document else []
     edges = objects(origin, document, "links" if "links" in document else "edges")
     attributes = document.get("graph")
     graph = Graph(

@@ -1,22 +1,38 @@
 """`read`: check the options, find the reader for a source, and build the network."""
 
 import os
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from graphrel.errors import InputError, nearest
-from graphrel.inventory.files import is_encoding, parse_json, read_text
+from graphrel.errors import InputError, counted, nearest, require_extra
+from graphrel.inventory.files import is_encoding, parse_json, read_bytes, read_text
 from graphrel.inventory.gml import read_gml
+from graphrel.inventory.gnpy import is_gnpy_workbook, read_gnpy_json, read_gnpy_workbook
 from graphrel.inventory.graphml import read_graphml
 from graphrel.inventory.headers import columns_of
 from graphrel.inventory.nodelink import read_node_link
 from graphrel.inventory.reading import KINDS, Reading, Records
-from graphrel.inventory.spreadsheet import read_file, read_folder
+from graphrel.inventory.sndlib import NATIVE_START, read_sndlib_native, read_sndlib_xml
+from graphrel.inventory.spreadsheet import (
+    read_delimited_text,
+    read_file,
+    read_folder,
+    read_parts,
+    read_sheet,
+)
+from graphrel.inventory.urls import expand_variables
+from graphrel.inventory.workbook import XLS_MAGIC, ZIP_MAGIC, Workbook
 from graphrel.network import Network, build_network
 from graphrel.probability import CUTS_PER_1000_KM, REPAIR_HOURS, Estimates
+from graphrel.table import is_empty
 
 Location = str | os.PathLike[str]
+
+_SQLITE_MAGIC = b"SQLite format 3\0"
+_LIKE_A_URL = re.compile(r"://|^[\w+]{2,}:.*@")  # a mistyped one, too, must not be shown as a path
+_GML_START = re.compile(r"graph\s*\[")
 
 
 def read(
@@ -70,40 +86,126 @@ def read(
         raise InputError("--links applies to a database, a workbook or a folder. Leave it out.")
     for kind, file in reading.parts.items():
         records = records._replace(**{kind: read_file(kind, Path(file).expanduser(), reading)})
-    if not len(records.links):
-        raise InputError(f"{records.links.origin}: there are no links. Check the source.")
+    _check_whole(records, reading)
+    return build_network(
+        *records, estimates, source=name, warnings=reading.warnings, skipped=dict(reading.skipped)
+    )
+
+
+def _check_whole(records: Records, reading: Reading) -> None:
+    """Refuse, or warn of, what only shows in all the tables together."""
+    links = records.links
+    if not len(links):
+        raise InputError(f"{links.origin}: there are no links. Check the source.")
     for key in sorted(reading.columns.keys() - reading.used_columns):
         headers = [header for table in records if table for header in table.columns]
         raise InputError(
             f"There is no column {reading.columns[key]!r} for --column {key}. "
             + nearest(reading.columns[key], headers)
         )
-    return build_network(
-        *records, estimates, source=name, warnings=reading.warnings, skipped=dict(reading.skipped)
-    )
+    memberships = enumerate(links.columns.get("srlgs", ()))
+    member = next((row for row, groups in memberships if groups and not is_empty(groups)), None)
+    if member is not None and records.srlgs is None:
+        raise links.error(
+            member,
+            f"nobody defines the link's groups ({links.columns['srlgs'][member]}). List each "
+            "group's id and probability in a table, and name that with --srlgs.",
+        )
+    if member is None and records.srlgs:
+        reading.warnings.append(
+            f"{records.srlgs.origin} has {counted(len(records.srlgs), 'group')}, but no link is "
+            "in any. List each link's groups in its column srlgs."
+        )
+    ways = set(zip(links.texts("source"), links.texts("target"), strict=True))
+    if len(ways) > 2 and all((target, source) in ways for source, target in ways):
+        reading.warnings.append(
+            f"{links.origin}: every link is listed in both directions, and each counts as a link "
+            "of its own. If the two are one cable, list it once."
+        )
 
 
 def _read_source(source: str, reading: Reading) -> tuple[str, Records]:
     """The source's lasting name, which holds no secret, and its records."""
-    path = Path(source).expanduser()
+    place = expand_variables(source)
+    if place.lower().startswith(("http://", "https://")):
+        require_extra("pynetbox", extra="netbox", package="pynetbox", purpose="Reading NetBox")
+        from graphrel.inventory.netbox import read_netbox
+
+        return read_netbox(place, reading)
+    if _LIKE_A_URL.search(place):
+        return _read_database(place, reading)
     try:
-        name, exists = str(path.resolve()), path.exists()
+        path = Path(place).expanduser()
+        name = str(path.resolve(strict=True))
+        if path.is_dir():
+            return name, read_folder(path, reading)
+        magic = read_bytes(path, most=len(_SQLITE_MAGIC))
+    except FileNotFoundError:
+        raise InputError(f"There is no file or folder {source}. Check the path.") from None
     except (OSError, ValueError, RuntimeError) as error:
-        raise InputError(f"Cannot read {path}: {error}.") from None
-    if not exists:
-        raise InputError(f"There is no file or folder {path}. Check the path.")
-    return name, read_folder(path, reading) if path.is_dir() else _read_file(path, reading)
+        raise InputError(f"Cannot read {source}: {getattr(error, 'strerror', error)}.") from None
+    if magic == _SQLITE_MAGIC:
+        return _read_database(f"sqlite:///{name}", reading)
+    if magic.startswith((ZIP_MAGIC, XLS_MAGIC)):
+        return name, _read_workbook(Workbook(path), reading)
+    return name, _read_text(path, reading)
 
 
-def _read_file(path: Path, reading: Reading) -> Records:
+def _read_database(url: str, reading: Reading) -> tuple[str, Records]:
+    require_extra("sqlalchemy", extra="sql", package="SQLAlchemy", purpose="Reading a database")
+    from graphrel.inventory.sql import read_sql
+
+    return read_sql(url, reading)
+
+
+def _read_workbook(book: Workbook, reading: Reading) -> Records:
+    if is_gnpy_workbook(book):
+        return read_gnpy_workbook(book, reading)
+    titles = {name: name for name in book.sheet_names}
+    return read_parts(
+        book.name,
+        "sheet",
+        titles,
+        reading,
+        lambda kind, name: read_sheet(kind, book.sheet(name), reading),
+    )
+
+
+def _read_text(path: Path, reading: Reading) -> Records:
+    """By the suffix where that tells the format, else by how the text begins."""
     origin, suffix = path.name, path.suffix.lower()
-    if suffix == ".gml":
-        return read_gml(origin, read_text(path, reading), reading)
-    if suffix == ".graphml":
-        return read_graphml(origin, read_text(path, reading), reading)
-    if suffix == ".json":
-        return read_node_link(origin, parse_json(origin, read_text(path, reading)), reading)
-    return Records(read_file("links", path, reading))
+    text = read_text(path, reading)
+    start = text[:10_000].lstrip()
+    if not start:
+        raise InputError(f"{origin} is empty. Check the source.")
+    if start.startswith(NATIVE_START):
+        return read_sndlib_native(origin, text, reading)
+    if suffix == ".gml" or _GML_START.match(start):
+        return read_gml(origin, text, reading)
+    if suffix == ".json" or start.startswith("{"):
+        return _read_json(origin, parse_json(origin, text), reading)
+    if suffix in (".graphml", ".xml") or start.startswith(("<?xml", "<graphml", "<!")):
+        if "networkStructure" in start:
+            return read_sndlib_xml(origin, text, reading)
+        if suffix == ".graphml" or "graphml" in start:
+            return read_graphml(origin, text, reading)
+        raise InputError(
+            f"{origin} is neither GraphML nor SNDlib's XML. Save it as one, or as CSV."
+        )
+    if "sites" not in reading.parts and (beside := path.with_stem("sites")).is_file():
+        reading.warnings.append(f"{beside.name} was not read. To read it too, name the folder.")
+    return Records(read_delimited_text("links", origin, text, reading))
+
+
+def _read_json(origin: str, document: Any, reading: Reading) -> Records:
+    if isinstance(document, dict) and {"elements", "connections"} <= document.keys():
+        return read_gnpy_json(origin, document, reading)
+    if isinstance(document, dict) and document.keys() & {"links", "edges"}:
+        return read_node_link(origin, document, reading)
+    raise InputError(
+        f"{origin} is neither node-link JSON, with nodes and edges, nor a GNPy topology, with "
+        "elements and connections. Save it as one, or as CSV."
+    )
 
 
 def _checked_text(option: str, value: Any) -> str:

@@ -7,7 +7,8 @@ from typing import Any
 
 from graphrel.errors import InputError, counted, nearest, some
 from graphrel.inventory.cells import unguarded
-from graphrel.inventory.delimited import HEADER_WITHIN_ROWS, Row, Sheet, read_delimited
+from graphrel.inventory.delimited import HEADER_WITHIN_ROWS, Row, Sheet, split_delimited
+from graphrel.inventory.files import read_text
 from graphrel.inventory.headers import known_headers, plain, usual_meaning
 from graphrel.inventory.reading import KINDS, Kind, Reading, Records
 from graphrel.inventory.standard import standard_table, unused_name
@@ -24,7 +25,11 @@ _ROWS_AT_A_TIME = 500
 
 
 def read_file(kind: Kind, path: Path, reading: Reading) -> Table:
-    sheet = read_delimited(path, reading, lambda cells: known_headers(kind, cells, reading))
+    return read_delimited_text(kind, path.name, read_text(path, reading), reading)
+
+
+def read_delimited_text(kind: Kind, origin: str, text: str, reading: Reading) -> Table:
+    sheet = split_delimited(origin, text, lambda cells: known_headers(kind, cells, reading))
     return read_sheet(kind, sheet, reading)
 
 
