@@ -1,0 +1,50 @@
+"""The failure model as costs, with each group on a single link folded into that link."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from graphrel.algorithms.model import FailureModel, FloatArray, IntArray
+
+
+class Prices(NamedTuple):
+    """A link that cannot work, for whatever reason, costs infinity."""
+
+    ends: IntArray
+    site: FloatArray
+    link: FloatArray  # with all its groups: no route costs more than the sum of these
+    link_share: FloatArray  # with an equal share of each group: no route costs less
+    shares_groups: bool  # whether the two differ
+
+    @staticmethod
+    def of(model: FailureModel) -> "Prices":
+        with np.errstate(divide="ignore"):
+            site, own, group = (
+                np.abs(np.log(part))
+                for part in (
+                    model.site_probability,
+                    model.link_probability,
+                    model.group_probability,
+                )
+            )
+        member = np.repeat(np.arange(model.link_count), np.diff(model.group_start))
+        due = group[model.group_index]
+        link: FloatArray = own + np.bincount(member, due, model.link_count)
+        link[np.isinf(site[model.ends[:, 0]] + site[model.ends[:, 1]])] = np.inf
+        live = np.isfinite(link)
+        sharers = np.bincount(model.group_index, live[member])[model.group_index]
+        share = own + np.bincount(member, due / np.maximum(sharers, 1), model.link_count)
+        shares_groups = bool(((sharers > 1) & (due > 0)).any())
+        return Prices(model.ends, site, link, np.where(live, share, np.inf), shares_groups)
+
+    def last_hop_miss(self, united: bool) -> FloatArray:
+        """For each site, a chance of being missed that only a source on the site itself can beat.
+
+        The site must be up, and so must its best link or, if `united`, one of its links.
+        """
+        link_down = -np.expm1(-self.link)
+        cut_off = np.ones(len(self.site))
+        for end in self.ends.T:
+            (np.multiply if united else np.minimum).at(cut_off, end, link_down)
+        down: FloatArray = -np.expm1(-self.site)
+        return down + (1 - down) * cut_off
