@@ -1,0 +1,131 @@
+"""Bounds from the surroundings of each site, for parts that are too wide to sweep well."""
+
+import numpy as np
+
+from graphrel.algorithms.compiled import kernel
+from graphrel.algorithms.connectivity.chance import CERTAIN, Bounds, Chance
+from graphrel.algorithms.connectivity.graph import adjacency
+from graphrel.algorithms.connectivity.parts import Part
+from graphrel.algorithms.model import BoolArray, FloatArray, IntArray
+
+_MOST_ROUTES = 12
+_SITES_A_CALL = 2_000  # then the kernel returns, for Ctrl-C
+
+
+def local_bounds(part: Part, chance: FloatArray) -> Bounds:
+    start, halves = adjacency(part.site_at, len(part.terminal))
+    lists = part.site_at.tolist(), start.tolist(), halves.tolist(), part.terminal.tolist()
+    low = _routes_to_earlier_sites(part, chance, start, halves, np.array(_backbone(*lists)))
+    return Bounds(low, _no_terminal_cut_off(chance.tolist(), *lists))
+
+
+def _no_terminal_cut_off(
+    chance: list[list[float]],
+    site_at: list[int],
+    start: list[int],
+    halves: list[int],
+    terminal: list[bool],
+) -> Chance:
+    """Each terminal needs one of its links. For sites that are not neighbours, that multiplies."""
+    bound, available = CERTAIN, terminal.copy()
+    for site in sorted(range(len(terminal)), key=lambda site: start[site + 1] - start[site]):
+        if available[site]:
+            some, none = 0.0, 1.0
+            for half in halves[start[site] : start[site + 1]]:
+                works, fails = chance[half >> 1]
+                some, none = some + none * works, none * fails
+                available[site_at[half ^ 1]] = False
+            bound = bound.both(Chance(some, none))
+    return bound
+
+
+def _backbone(
+    site_at: list[int], start: list[int], halves: list[int], terminal: list[bool]
+) -> list[int]:
+    """The terminals and the sites on shortest routes to the first, nearest first."""
+    order = [root := terminal.index(True)]
+    parent = {root: root}
+    for site in order:
+        for half in halves[start[site] : start[site + 1]]:
+            if (other := site_at[half ^ 1]) not in parent:
+                parent[other] = site
+                order.append(other)
+    needed = terminal.copy()
+    for site in reversed(order):
+        needed[parent[site]] |= needed[site]
+    return [site for site in order if needed[site]]
+
+
+def _routes_to_earlier_sites(
+    part: Part, chance: FloatArray, start: IntArray, halves: IntArray, backbone: IntArray
+) -> Chance:
+    """The terminals are joined if each backbone site is up and has a route to an earlier one.
+
+    These events can only help each other (Harris's inequality), so their product is a bound.
+    """
+    bound, chance = CERTAIN, chance.copy()
+    for event in part.site_event[backbone].tolist():
+        if event >= 0:
+            bound = bound.both(Chance(*chance[event].tolist()))
+            chance[event] = CERTAIN
+    earlier = np.zeros(len(part.terminal), np.bool_)
+    network = part.site_at, start, halves, part.need_start, part.need, chance
+    for first in range(1, len(backbone), _SITES_A_CALL):
+        end = min(first + _SITES_A_CALL, len(backbone))
+        bound = bound.both(Chance(*_disjoint_routes(*network, backbone, earlier, first, end)))
+    return bound
+
+
+@kernel
+def _disjoint_routes(
+    site_at: IntArray,
+    start: IntArray,
+    halves: IntArray,
+    need_start: IntArray,
+    need: IntArray,
+    chance: FloatArray,
+    backbone: IntArray,
+    earlier: BoolArray,
+    first: int,
+    end: int,
+) -> tuple[float, float]:
+    """For each site, find short routes that share no event. One of them must work."""
+    sites = len(earlier)
+    queue, entry = np.zeros(sites, np.int64), np.zeros(sites, np.int64)
+    seen_by, used_by = np.zeros(sites, np.int64), np.zeros(len(chance), np.int64)
+    works, fails, search = 1.0, 0.0, 0
+    for rank in range(first, end):
+        source, earlier[backbone[rank - 1]] = backbone[rank], True
+        some, none, first_search = 0.0, 1.0, search + 1
+        for _ in range(_MOST_ROUTES):
+            search += 1
+            queue[0], seen_by[source], head, tail, found = source, search, 0, 1, -1
+            looks = 300 + 20 * len(site_at) // rank  # while few sites are earlier, they are far
+            while head < tail and found < 0 and looks > 0:
+                site, head = queue[head], head + 1
+                for position in range(start[site], start[site + 1]):
+                    half, looks = halves[position], looks - 1
+                    other = site_at[half ^ 1]
+                    taken = seen_by[other] == search or used_by[half >> 1] >= first_search
+                    for member in range(need_start[half >> 1], need_start[(half >> 1) + 1]):
+                        taken |= used_by[need[member]] >= first_search
+                    if not taken:
+                        queue[tail], seen_by[other], entry[other] = other, search, half
+                        tail += 1
+                        if earlier[other]:
+                            found = other
+                    if found >= 0 or looks == 0:
+                        break
+            if found < 0:
+                break
+            up, down = 1.0, 0.0
+            while found != source:
+                link, found = entry[found] >> 1, site_at[entry[found]]
+                for member in range(need_start[link] - 1, need_start[link + 1]):
+                    event = link if member < need_start[link] else need[member]
+                    if used_by[event] != search and (event == link or chance[event, 1] > 0):
+                        up, down = up * chance[event, 0], down + up * chance[event, 1]
+                        used_by[event] = search
+            some, none = some + none * up, none * down
+        works, fails = works * some, fails + works * none
+    return works, fails

@@ -1,0 +1,162 @@
+"""All minimum spanning trees at once, without listing any.
+
+With all cheaper links contracted, a minimum tree spans each component that the links of one cost
+form. Put those components side by side, joined at one site: the spanning trees of that network
+are exactly the minimum trees of the original.
+"""
+
+import heapq
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from graphrel.algorithms.connectivity.graph import adjacency, depth_first, member_links, separators
+from graphrel.algorithms.model import BoolArray, FailureModel, FloatArray, IntArray
+
+_SAME_COST = 1e-14  # a relative difference that only rounding makes, as between 0.1 + 0.2 and 0.3
+_SPARSE_DEGREE = 24  # beyond this, elimination is left to a dense determinant
+_MOST_DENSE_SITES = 2_500
+_LOG10_SAFE_IN_FLOATS = 9
+_LOG10_LARGEST_INTEGER = math.log10(2**63) - 1e-9  # that Neo4j stores
+
+
+class MinimumTrees(NamedTuple):
+    links: IntArray  # those in some minimum tree
+    model: FailureModel  # of these links, with the minimum trees as its spanning trees
+    in_every: BoolArray  # for each of these links
+
+
+def cost_classes(cost: FloatArray) -> IntArray:
+    """Each cost's rank among the different costs.
+
+    >>> cost_classes(np.array([5, 0.1 + 0.2, 0.3, -1])).tolist()
+    [2, 1, 1, 0]
+    """
+    order = cost.argsort()
+    ascending, rank = cost[order], np.zeros(len(cost), np.int64)
+    rank[order[1:]] = (ascending[1:] - ascending[:-1] > _SAME_COST * abs(ascending[1:])).cumsum()
+    return rank
+
+
+def minimum_trees(model: FailureModel, classes: IntArray) -> MinimumTrees | None:
+    """None if the network is in pieces."""
+    sets, ends = _DisjointSets(model.site_count), model.ends.tolist()
+    new_ends: dict[int, list[int]] = {}
+    for _, members in groupby(classes.argsort().tolist(), key=classes.tolist().__getitem__):
+        roots = [(link, sets.root(ends[link][0]), sets.root(ends[link][1])) for link in members]
+        for _, a, b in roots:
+            sets.join(a, b)
+        # A site stops being a root just once, so it can stand for its set in that one class.
+        for link, a, b in roots:
+            if a != b:
+                new_ends[link] = [-1 if sets.root(end) == end else end for end in (a, b)]
+    if sets.count > 1:
+        return None
+    links = np.array(sorted(new_ends), np.int64)
+    joined = np.array([new_ends[link] for link in links.tolist()], np.int64).reshape(-1, 2)
+    joined[joined < 0] = sets.root(0)
+    kept = np.zeros(model.link_count, np.bool_)
+    kept[links] = True
+    side_by_side = model._replace(
+        ends=joined,
+        link_probability=model.link_probability[links],
+        group_start=np.append(0, np.diff(model.group_start)[links].cumsum()),
+        group_index=model.group_index[kept[member_links(model)]],
+    )
+    return MinimumTrees(links, side_by_side, _bridges(side_by_side))
+
+
+def likeliest_tree(trees: MinimumTrees) -> tuple[list[int], bool]:
+    """Its links, and whether it is proven likeliest: links that share a group make that NP-hard."""
+    model, link_of = trees.model, member_links(trees.model)
+    optional = model.group_probability.copy()
+    optional[model.group_index[trees.in_every[link_of]]] = 1  # every tree pays for these
+    probability = model.link_probability.copy()
+    np.multiply.at(probability, link_of, optional[model.group_index])
+    members = np.bincount(model.group_index, minlength=model.group_count)
+    chosen = spanning_tree(model, (-probability).argsort(kind="stable").tolist())
+    return sorted(trees.links[chosen].tolist()), not np.any((members > 1) & (optional % 1 > 0))
+
+
+def spanning_tree(model: FailureModel, preferred: Iterable[int]) -> list[int]:
+    """Kruskal's tree, for the links in this order."""
+    sets, ends = _DisjointSets(model.site_count), model.ends.tolist()
+    return [link for link in preferred if sets.join(*ends[link])]
+
+
+def count_trees(model: FailureModel) -> tuple[float | None, float | None]:
+    """The spanning trees of a connected network and their log10, by Kirchhoff's theorem.
+
+    The count is an exact int below 2⁶³, then a float, then None. Both are None if the
+    determinant is too large to take.
+    """
+    pivots, rest = _eliminate(model, 1.0)
+    if len(rest) > _MOST_DENSE_SITES:
+        return None, None
+    log10 = math.fsum(map(math.log10, pivots))
+    if len(rest) > 1:
+        index = {site: position for position, site in enumerate(rest)}
+        laplacian = np.zeros((len(rest), len(rest)))
+        for site, weights in rest.items():
+            laplacian[index[site], [index[other] for other in weights]] = [*weights.values()]
+            laplacian[index[site], index[site]] = -sum(weights.values())
+        log10 += float(np.linalg.slogdet(laplacian[1:, 1:]).logabsdet) / math.log(10)
+    if log10 < _LOG10_SAFE_IN_FLOATS:
+        return round(10**log10), log10
+    if log10 < _LOG10_LARGEST_INTEGER:  # so few trees leave no dense rest
+        return int(math.prod(_eliminate(model, Fraction(1))[0])), log10
+    return 10**log10 if log10 < 308 else None, log10
+
+
+def _eliminate(model: FailureModel, one: Any) -> tuple[list[Any], dict[int, dict[int, Any]]]:
+    """Replace sites of low degree by meshes. Gives the pivots and the weighted network left."""
+    weights: dict[int, dict[int, Any]] = {site: {} for site in range(model.site_count)}
+    for a, b in model.ends.tolist():
+        weights[a][b] = weights[b][a] = weights[a].get(b, 0) + one
+    heap, pivots = sorted((len(each), site) for site, each in weights.items()), []
+    while len(weights) > 1 and heap and heap[0][0] <= _SPARSE_DEGREE:
+        degree, site = heapq.heappop(heap)
+        if site not in weights or len(weights[site]) != degree:
+            continue
+        star = weights.pop(site)
+        pivots.append(total := sum(star.values()))
+        for a, to_a in star.items():
+            row, share = weights[a], to_a / total
+            del row[site]
+            for b, to_b in star.items():
+                if b != a:
+                    row[b] = row.get(b, 0) + share * to_b
+            heapq.heappush(heap, (len(row), a))
+    return pivots, weights
+
+
+def _bridges(model: FailureModel) -> BoolArray:
+    site_at, everyone = model.ends.ravel(), np.ones(model.site_count, np.bool_)
+    start, halves = adjacency(site_at, model.site_count)
+    tree, reached = depth_first(site_at, start, halves, np.zeros_like(site_at), everyone)
+    separates = np.zeros(model.link_count + model.site_count, np.bool_)
+    separates[separators(site_at, tree, reached, everyone)] = True
+    return separates[: model.link_count]
+
+
+class _DisjointSets:
+    def __init__(self, size: int) -> None:
+        self._parent = list(range(size))
+        self.count = size
+
+    def root(self, member: int) -> int:
+        parent = self._parent
+        while parent[member] != member:
+            parent[member] = parent[parent[member]]
+            member = parent[member]
+        return member
+
+    def join(self, a: int, b: int) -> bool:
+        a, b = self.root(a), self.root(b)
+        self._parent[a] = b
+        self.count -= a != b
+        return a != b

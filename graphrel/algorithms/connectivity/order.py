@@ -1,0 +1,129 @@
+"""The order in which a sweep meets the sites. It decides the running time.
+
+The frontier is the sites already met that still have a link to come. A sweep's states multiply
+with each site in it, so a beam search looks for the order that keeps it narrow.
+"""
+
+import math
+
+import numpy as np
+
+from graphrel.algorithms.compiled import kernel
+from graphrel.algorithms.connectivity.budget import Budget
+from graphrel.algorithms.connectivity.graph import adjacency
+from graphrel.algorithms.connectivity.parts import Part
+from graphrel.algorithms.model import IntArray
+
+WIDEST = 250  # beyond this, a sweep cannot keep enough states to tell anything
+_GROWTH = 3.0  # of the states, with each site in the frontier
+_MOST_LOOKS = 150_000_000  # at a link, in one search: well under a second
+_BEAMS = (1, 1, 1, 4, 4, 16, 16, 16, 64, 64, 64)
+_LOOKS_PER_STATE = 0.03  # a search for a better order is worth about a tenth of the sweep
+
+
+def narrow_order(part: Part, budget: Budget) -> tuple[IntArray, float]:
+    """The best order that is worth looking for, and a measure of its states (infinity if none)."""
+    start, halves = adjacency(part.site_at, len(part.terminal))
+    order, cost = _beam_search(part.site_at, start, halves, 0, 1)
+    best, searched = (order, cost), 0
+    for attempt, beam in enumerate(_BEAMS):
+        searched += beam * part.link_count
+        if cost == math.inf or searched > best[1] * _LOOKS_PER_STATE or budget.until(0.1) < 0:
+            break
+        # An order ends at the rim of the network, which is a good place to begin.
+        first = int(order[-1]) if attempt % 3 < 2 else int(order[len(order) // 2])
+        order, cost = _beam_search(part.site_at, start, halves, first, beam)
+        if cost < best[1]:
+            best = order, cost
+    return best
+
+
+@kernel
+def _beam_search(
+    site_at: IntArray, start: IntArray, halves: IntArray, first: int, beam: int
+) -> tuple[IntArray, float]:
+    """An order of the sites from `first`, and the states that it may take: infinity if too many."""
+    sites = len(start) - 1
+    # Each level keeps `beam` beginnings of an order. A row holds one: the bits of its sites, then
+    # the size of its frontier, then that frontier.
+    size_at = sites // 32 + 1
+    row_length = size_at + 2 + (sites if sites < WIDEST else WIDEST)
+    rows = np.zeros((2 * beam, row_length), np.int64)
+    cost, score = np.zeros(2 * beam), np.zeros(beam)
+    signature = np.zeros(2 * beam, np.int64)
+    choice = np.zeros((sites, beam), np.int64)  # the row extended * sites + the site added
+    beside = np.zeros(sites, np.int64)
+    touches, closes = np.zeros(sites, np.int64), np.zeros(sites, np.int64)
+    order = np.zeros(sites, np.int64)
+    choice[0, 0], kept, looks = first, 1, 0
+    for level in range(sites - 1):
+        here, there = (level & 1) * beam, (~level & 1) * beam
+        for index in range(kept):
+            row, before = here + index, there + choice[level, index] // sites
+            site, size = choice[level, index] % sites, rows[before, size_at]
+            if size >= WIDEST or looks > _MOST_LOOKS:
+                return order, math.inf
+            for column in range(size_at + 1 + size):
+                rows[row, column] = rows[before, column]
+            rows[row, site >> 5] |= 1 << (site & 31)
+            rows[row, size_at + 1 + size], rows[row, size_at] = site, size + 1
+            looks += size_at // 8
+        extended, kept = kept, 0
+        for index in range(extended):
+            row = here + index
+            width = candidates = 0
+            for column in range(size_at + 1, size_at + 1 + rows[row, size_at]):
+                site, only = rows[row, column], -1
+                looks += start[site + 1] - start[site]
+                for position in range(start[site], start[site + 1]):
+                    other = site_at[halves[position] ^ 1]
+                    if not rows[row, other >> 5] >> (other & 31) & 1:
+                        if touches[other] == 0:
+                            beside[candidates], candidates = other, candidates + 1
+                        touches[other] += 1
+                        only = other if only == -1 or only == other else -2
+                if only != -1:
+                    rows[row, size_at + 1 + width], width = site, width + 1
+                if only >= 0:
+                    closes[only] += 1
+            rows[row, size_at] = width
+            so_far = cost[row] + _GROWTH**width
+            past = math.log(so_far)
+            for candidate in range(candidates):
+                site = beside[candidate]
+                onward = start[site + 1] - start[site] - touches[site]
+                new_width = width - closes[site] + (onward > 0)
+                fresh = 0
+                for position in range(start[site], start[site + 1]):
+                    other = site_at[halves[position] ^ 1]
+                    fresh += touches[other] == 0 and not rows[row, other >> 5] >> (other & 31) & 1
+                looks += onward
+                new_score = new_width + 0.3 * (candidates + fresh) + past - 0.01 * touches[site]
+                if kept == beam and new_score >= score[kept - 1]:
+                    continue
+                mixed = (site + 1) * 0x9E3779B1 % 0x7FFFFFFF
+                new_signature = signature[row] ^ (mixed * mixed >> 7)
+                place = 0  # of the same set of sites, else of the entry that makes room
+                while place < kept and signature[there + place] != new_signature:
+                    place += 1
+                looks += place // 2
+                if place == beam:
+                    place -= 1
+                elif place == kept:
+                    kept += 1
+                elif score[place] <= new_score:
+                    continue
+                while place and score[place - 1] > new_score:
+                    score[place] = score[place - 1]
+                    choice[level + 1, place] = choice[level + 1, place - 1]
+                    cost[there + place] = cost[there + place - 1]
+                    signature[there + place] = signature[there + place - 1]
+                    place -= 1
+                score[place], choice[level + 1, place] = new_score, index * sites + site
+                cost[there + place], signature[there + place] = so_far, new_signature
+            for candidate in range(candidates):
+                touches[beside[candidate]] = closes[beside[candidate]] = 0
+    index = 0
+    for level in range(sites - 1, -1, -1):
+        order[level], index = choice[level, index] % sites, choice[level, index] // sites
+    return order, cost[((sites - 1) & 1) * beam]

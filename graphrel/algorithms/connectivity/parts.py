@@ -1,0 +1,154 @@
+"""What is left after the reductions, as small networks that have no event in common."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from graphrel.algorithms.compiled import kernel
+from graphrel.algorithms.connectivity.graph import root_of
+from graphrel.algorithms.model import BoolArray, IntArray
+
+
+class Part(NamedTuple):
+    """A connected network with two terminals or more, which are taken to be up.
+
+    It numbers its own sites and its own events: one for each link, then the shared ones.
+    """
+
+    site_at: IntArray
+    terminal: BoolArray
+    site_event: IntArray  # the shared event that each site is, or -1
+    need_start: IntArray  # link i also needs the shared events need[need_start[i]:need_start[i+1]]
+    need: IntArray
+    events: IntArray  # the number that each event has in the whole network
+
+    @property
+    def link_count(self) -> int:
+        return len(self.site_at) // 2
+
+
+def independent_parts(
+    site_at: IntArray,
+    block: IntArray,
+    terminal: BoolArray,
+    own_event: IntArray,
+    group_start: IntArray,
+    group_event: IntArray,
+    shared: BoolArray,
+) -> list[Part]:
+    """One part for each block, or for each set of blocks that groups tie together."""
+    links, part_start = _sort_links(site_at, block, len(terminal), group_start, group_event, shared)
+    numbers = np.zeros(len(terminal), np.int64), np.zeros(len(shared), np.int64)
+    network = site_at, block, terminal, own_event, group_start, group_event, shared
+    return [
+        Part(*_cut_out(links[first:end], *network, *numbers))
+        for first, end in pairwise(part_start.tolist())
+    ]
+
+
+@kernel
+def _sort_links(
+    site_at: IntArray,
+    block: IntArray,
+    blocks: int,
+    group_start: IntArray,
+    group_event: IntArray,
+    shared: BoolArray,
+) -> tuple[IntArray, IntArray]:
+    """The links that are left, by part and then by block, and where each part begins."""
+    tied, seen_in = np.zeros(blocks, np.int64), np.zeros(len(shared), np.int64)
+    for each in range(blocks):
+        tied[each] = each
+    size = np.zeros(blocks, np.int64)
+    for link in range(len(block)):
+        if site_at[2 * link] >= 0:
+            size[block[link]] += 1
+            for member in range(group_start[link], group_start[link + 1]):
+                group = group_event[member]
+                if shared[group] and seen_in[group]:
+                    tied[root_of(tied, seen_in[group])] = root_of(tied, block[link])
+                seen_in[group] = block[link]
+    part_size, part_end = np.zeros(blocks, np.int64), np.zeros(blocks, np.int64)
+    for each in range(blocks):
+        part_size[root_of(tied, each)] += size[each]
+    part_start, parts = np.zeros(blocks + 1, np.int64), 0
+    for each in range(blocks):
+        if part_size[each]:
+            part_end[each] = part_start[parts]
+            part_start[parts + 1], parts = part_start[parts] + part_size[each], parts + 1
+    position = np.zeros(blocks, np.int64)
+    for each in range(blocks):
+        part = root_of(tied, each)
+        position[each] = part_end[part]
+        part_end[part] += size[each]
+    links = np.zeros(part_start[parts], np.int64)
+    for link in range(len(block)):
+        if site_at[2 * link] >= 0:
+            links[position[block[link]]] = link
+            position[block[link]] += 1
+    return links, part_start[: parts + 1]
+
+
+@kernel
+def _cut_out(
+    links: IntArray,
+    site_at: IntArray,
+    block: IntArray,
+    terminal: BoolArray,
+    own_event: IntArray,
+    group_start: IntArray,
+    group_event: IntArray,
+    shared: BoolArray,
+    site_number: IntArray,
+    event_number: IntArray,
+) -> tuple[IntArray, BoolArray, IntArray, IntArray, IntArray, IntArray]:
+    """The fields of a Part. The two `_number` arrays hold 0 until a part has numbered an item.
+
+    Blocks are strung together, terminal to terminal: the string holds exactly when each does.
+    """
+    count = len(links)
+    room = 2 * count
+    for link in links:
+        room += group_start[link + 1] - group_start[link]
+    new_site_at, need_start = np.zeros(2 * count, np.int64), np.zeros(count + 1, np.int64)
+    new_terminal, site_event = np.zeros(2 * count, np.bool_), np.zeros(2 * count, np.int64)
+    need, events = np.zeros(room, np.int64), np.zeros(count + room, np.int64)
+    sites = needs = joint = last_terminal = 0
+    event_count = count
+    for index in range(count):
+        link = links[index]
+        events[index] = own_event[link]
+        if index and block[link] != block[links[index - 1]]:
+            joint = last_terminal
+        for side in range(2):
+            site = site_at[2 * link + side]
+            if site_number[site] == 0 and terminal[site] and joint:
+                site_number[site], joint = joint, 0
+            elif site_number[site] == 0:
+                new_terminal[sites], site_event[sites] = terminal[site], -1
+                site_number[site] = sites = sites + 1
+                if terminal[site]:
+                    last_terminal = sites
+                elif shared[len(block) + site]:
+                    site_event[sites - 1], events[event_count] = event_count, len(block) + site
+                    event_count += 1
+            new_site_at[2 * index + side] = site_number[site] - 1
+            if site_event[site_number[site] - 1] >= 0:
+                need[needs], needs = site_event[site_number[site] - 1], needs + 1
+        for member in range(group_start[link], group_start[link + 1]):
+            group = group_event[member]
+            if shared[group]:
+                if event_number[group] == 0:
+                    event_number[group], events[event_count] = event_count, group
+                    event_count += 1
+                need[needs], needs = event_number[group], needs + 1
+        need_start[index + 1] = needs
+    return (
+        new_site_at,
+        new_terminal[:sites],
+        site_event[:sites],
+        need_start,
+        need[:needs],
+        events[:event_count],
+    )

@@ -1,0 +1,51 @@
+"""What the commands reliability, risks and mst share."""
+
+import click
+
+from graphrel.cli._options import bundle, given
+from graphrel.errors import counted, some
+from graphrel.network import Network
+from graphrel.report.figures import availability, percent
+from graphrel.report.terminal import say
+from graphrel.result import Result
+
+terminal_option = click.option(
+    "--terminal",
+    "terminals",
+    metavar="SITE",
+    multiple=True,
+    help="A site that must be up and joined to the others. [default: all but those in --fail]",
+)
+limit_options = bundle(
+    "limits",
+    given,
+    [
+        click.Option(["--memory-gib"], type=float, help="Then answer with bounds. [default: 2]"),
+        click.Option(
+            ["--tolerance"], type=float, help="Stop at bounds this close. [default: 0, exact]"
+        ),
+    ],
+)
+
+
+def terminals_in_words(net: Network, terminals: list[str]) -> str:
+    if len(terminals) == len(net.sites):
+        return f"all {counted(len(terminals), 'site')}"
+    if len(terminals) > 5:
+        return f"{len(terminals):,} of {len(net.sites):,} sites"
+    return some(map(net.site_title, terminals))
+
+
+def link_in_words(net: Network, link_id: str) -> str:
+    ends = net.links.ends[net.links.index[link_id]]
+    return " – ".join(net.site_title(net.site_ids[end]) for end in ends)
+
+
+def show_estimate(result: Result) -> None:
+    if "estimate" in (details := result.details):
+        lower, upper = (percent(1 - details[f"estimate_{end}"]) for end in ("lower", "upper"))
+        value = availability(1 - details["estimate"]) if details["estimate"] < 1 else "no failure"
+        say(
+            f"Monte Carlo estimate, not certified: {value} in {details['estimate_samples']:,} "
+            f"samples; {lower} to {upper} with {details['estimate_confidence']:.0%} confidence"
+        )
