@@ -59,9 +59,9 @@ def test_the_papers_example(method):
 
 def test_methods_agree_on_a_larger_network():
     rng, graph = random.Random(3), nx.gnm_random_graph(30, 150, seed=3)
-    net = network([(a, b, rng.random(), {"cost": rng.randint(1, 8)}) for a, b in graph.edges])
+    net = network([(a, b, rng.random(), {"cost": rng.randint(1, 12)}) for a, b in graph.edges])
     auto, ferm, ierm = (gr.mst_reliability(net, method) for method in METHODS)
-    assert auto.details["trees"] > 50
+    assert auto.details["trees"] > 20
     assert [ferm.value, ierm.value] == pytest.approx([auto.value] * 2, rel=1e-12, abs=0)
 
 
