@@ -1,0 +1,1 @@
+"""A real Neo4j that needs no set-up: fetched, configured and started on first use."""
