@@ -15,7 +15,7 @@ import numpy as np
 from graphrel import records
 from graphrel.columns import Groups, Links, Sites
 from graphrel.errors import InputError, counted, nearest, some
-from graphrel.probability import CUTS_PER_1000_KM, REPAIR_HOURS, Estimates
+from graphrel.probability import CUTS_PER_1000_KM, ESTIMATED, REPAIR_HOURS, Estimates
 from graphrel.table import FloatArray, Table, as_text
 
 if TYPE_CHECKING:
@@ -26,12 +26,17 @@ SiteId = str | int  # compared as text
 
 @dataclass(frozen=True)
 class Selection:
-    """The part of a stored network that was loaded. By default, all of it."""
+    """How a stored network was loaded, so that it can be loaded the same way again."""
 
     where: str | None = None
     link_where: str | None = None
     around: str | None = None
     hops: int | None = None
+    estimates: Mapping[str, float] = field(default_factory=dict)  # for links without probability
+
+    @property
+    def is_whole(self) -> bool:
+        return not (self.where or self.link_where or self.around)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -48,7 +53,7 @@ class Network:
     warnings: tuple[str, ...] = ()
     source: str = "python"  # names the inventory, without secrets; pruning is scoped to it
     skipped: Mapping[str, int] = field(default_factory=dict)  # reason -> records left out
-    selection: Selection = Selection()
+    selection: Selection = field(default_factory=Selection)
 
     @staticmethod
     def from_networkx(
@@ -120,7 +125,7 @@ class Network:
             raise InputError(f"{len(named)} sites are named {text!r}. Use one of their ids: {ids}.")
         if not named:
             known = (*self.sites.name, *self.site_ids)
-            scope = "" if self.selection == Selection() else " in this subgraph"
+            scope = "" if self.selection.is_whole else " in this subgraph"
             raise InputError(f"There is no site {text!r}{scope}. {nearest(text, known)}")
         return named[0]
 
@@ -137,6 +142,10 @@ class Network:
             )
         table = Table("Sites", {"id": self.site_ids, name: self.sites.properties[name]})
         return table.numbers(name, low=0)
+
+    @property
+    def estimated_count(self) -> int:
+        return sum(map(self.links.probability_source.count, ESTIMATED))
 
     @cached_property
     def estimate_warnings(self) -> tuple[str, ...]:

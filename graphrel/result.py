@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -49,6 +50,16 @@ class Result:
         """The result as plain JSON values."""
         names = (each.name for each in fields(self) if each.name != "basis")
         return {name: plain(getattr(self, name)) for name in names}
+
+
+@dataclass(frozen=True)
+class StoredResult:
+    """A result as the graph holds it."""
+
+    name: str
+    result: Result
+    stale: bool  # the network has changed since
+    computed_at: datetime
 
 
 def plain(value: Any) -> Any:

@@ -4,8 +4,11 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 from hypothesis import settings
+from servers import real_neo4j
 
+import graphrel as gr
 from graphrel.cli import main
+from graphrel.store.local.server import LocalServer
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -17,6 +20,33 @@ def data():
     if not os.environ.get("GRAPHREL_TEST_DATA"):
         pytest.skip("GRAPHREL_TEST_DATA is not set")
     return Path(os.environ["GRAPHREL_TEST_DATA"]).resolve()
+
+
+@pytest.fixture(scope="session")
+def neo4j(tmp_path_factory):
+    """A real server's NEO4J_* settings. If none starts, the tests that need one fail."""
+    with real_neo4j(tmp_path_factory.mktemp("home")) as settings:
+        yield settings
+
+
+@pytest.fixture(autouse=True)
+def no_server_of_the_users(monkeypatch, tmp_path):
+    for name in [name for name in os.environ if name.startswith("NEO4J_")]:
+        monkeypatch.delenv(name)
+    monkeypatch.delenv("GRAPHREL_CONFIG", raising=False)
+    monkeypatch.setenv("GRAPHREL_HOME", str(tmp_path / "graphrel-home"))
+    yield
+    LocalServer(tmp_path / "graphrel-home").stop()
+
+
+@pytest.fixture
+def store(neo4j, monkeypatch, no_server_of_the_users):
+    """An empty database, which commands use too."""
+    for name, value in neo4j.items():
+        monkeypatch.setenv(name, value)
+    with gr.connect() as opened:
+        opened.query("MATCH (n) DETACH DELETE n", write=True)
+        yield opened
 
 
 @pytest.fixture

@@ -76,7 +76,8 @@ def analysis(
             started = time.perf_counter()
             result = function(*call.args, **call.kwargs)
             seconds = time.perf_counter() - started
-            result = replace(result, analysis=name, options=plain(options), seconds=seconds)
+            recorded = plain(options | result.options)  # its own form of one that JSON cannot hold
+            result = replace(result, analysis=name, options=recorded, seconds=seconds)
             return result if net is None else _based_on(net, result, reads(options))
 
         _TABLE[name] = Analysis(name, complete, flag)

@@ -9,17 +9,21 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import wraps
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 import graphrel
-from graphrel.cli._options import Callback, Server, bundle, given, server_options
+from graphrel.cli._options import Callback, Server, bundle, given, server_options, subgraph_options
 from graphrel.cli._source_options import file_options
 from graphrel.errors import InputError
 from graphrel.network import Network
+from graphrel.probability import Estimates
 from graphrel.report.terminal import remark, say, warn
 from graphrel.result import Result
+
+if TYPE_CHECKING:
+    from graphrel.store.write import WriteReceipt
 
 Show = Callable[[Network, Result], None]
 
@@ -52,17 +56,16 @@ class Job:
         if is_path(self.network):
             self._answer(self._read(), function, show, options)
             return
-        if self.reading:
-            raise InputError(
-                f"{_flags(self.reading)} applies when a source is read. Pass it to graphrel sync."
-            )
+        if only_files := {
+            key: self.reading[key] for key in self.reading.keys() - vars(Estimates())
+        }:
+            raise InputError(f"{_flags(only_files)} is for files. Pass it to graphrel sync.")
         with self.server.connect() as store:
             name = None if self.output.no_write else self.output.name
             if name is not None:
                 store.check_result_name(self.network, name)
-            result = self._answer(
-                store.load(self.network, **self.subgraph), function, show, options
-            )
+            net = store.load(self.network, **self.subgraph, **self.reading)
+            result = self._answer(net, function, show, options)
             if not self.output.no_write:
                 show_written(store.write(self.network, result, name=name), self.output.as_json)
 
@@ -77,7 +80,7 @@ class Job:
     def _answer(
         self, net: Network, function: Callable[..., Result], show: Show, options: dict[str, Any]
     ) -> Result:
-        with _native_output_to_stderr():
+        with native_output_to_stderr():
             result = function(net, **options)
         show_result(result, lambda: show(net, result), self.output.as_json)
         return result
@@ -95,7 +98,7 @@ def show_result(result: Result, show: Callable[[], None], as_json: bool) -> None
     warn(result.warnings)
 
 
-def show_written(receipt: Any, as_json: bool) -> None:
+def show_written(receipt: "WriteReceipt", as_json: bool) -> None:
     tell = remark if as_json else say
     if receipt.stale:
         warn(["The network changed during the analysis, so the result was written as stale."])
@@ -108,7 +111,7 @@ def _flags(options: dict[str, Any]) -> str:
 
 
 @contextmanager
-def _native_output_to_stderr() -> Iterator[None]:
+def native_output_to_stderr() -> Iterator[None]:
     """HiGHS prints to the process's stdout, which would corrupt --json."""
     sys.stdout.flush()
     stdout = os.dup(1)
@@ -127,16 +130,6 @@ output_options = bundle(
         click.Option(["--name"], help="Name of the stored result. [default: the analysis's]"),
         click.Option(["--no-write"], is_flag=True, help="Do not write the result to Neo4j."),
         click.Option(["--json", "as_json"], is_flag=True, help="Print the result as JSON."),
-    ],
-)
-subgraph_options = bundle(
-    "subgraph",
-    given,
-    [
-        click.Option(["--where"], metavar="CYPHER", help="Only sites `s` that meet this."),
-        click.Option(["--link-where"], metavar="CYPHER", help="Only links `l` that meet this."),
-        click.Option(["--around"], metavar="SITE", help="Only sites within --hops of this one."),
-        click.Option(["--hops"], type=int, help="The radius for --around, in links."),
     ],
 )
 _shared_options = bundle(

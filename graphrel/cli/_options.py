@@ -60,3 +60,14 @@ server_options = bundle(
 )
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+
+subgraph_options = bundle(
+    "subgraph",
+    given,
+    [
+        click.Option(["--where"], metavar="CYPHER", help="Only sites `s` that meet this."),
+        click.Option(["--link-where"], metavar="CYPHER", help="Only links `l` that meet this."),
+        click.Option(["--around"], metavar="SITE", help="Only sites within --hops of this one."),
+        click.Option(["--hops"], type=int, help="The radius for --around, in links."),
+    ],
+)

@@ -75,7 +75,7 @@ def showing_progress() -> Iterator[None]:
         if console.is_terminal:
             bar.start()
             bar.update(task_id, description=task, completed=100 * share, visible=share < 1)
-        else:
+        elif share < 1:
             remark(f"{task}: {share:.0%}")
             next_time = time.monotonic() + _SECONDS_BETWEEN_LOG_LINES
 

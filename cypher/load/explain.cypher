@@ -1,0 +1,5 @@
+EXPLAIN MATCH {{pattern}}
+WHERE (
+{{condition}}
+) AND true
+RETURN 1

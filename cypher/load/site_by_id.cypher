@@ -1,0 +1,3 @@
+MATCH (s:{{site}})
+WHERE s.{{id}} = $id
+RETURN elementId(s)

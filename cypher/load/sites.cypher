@@ -1,0 +1,3 @@
+MATCH (s:{{site}})
+WHERE {{s_is_selected}}
+RETURN [{{columns}}] AS columns

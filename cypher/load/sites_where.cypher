@@ -1,0 +1,5 @@
+MATCH (s:{{site}})
+WHERE (
+{{where}}
+)
+RETURN elementId(s)

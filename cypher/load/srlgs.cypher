@@ -1,0 +1,2 @@
+MATCH (g:{{srlg}})
+RETURN [{{columns}}] AS columns

@@ -1,0 +1,2 @@
+MATCH (n:Network {name: $network})
+DETACH DELETE n

@@ -1,0 +1,2 @@
+MATCH (n:Network {name: $network})
+RETURN properties(n) AS header

@@ -1,0 +1,3 @@
+MATCH (n:Network)
+WHERE n.format_version IS NOT NULL
+RETURN n.name AS name, n.revision AS revision

@@ -1,0 +1,1 @@
+MATCH (s:{{site}}) WHERE s:{{label}} RETURN s.{{id}} AS site{{figures}} ORDER BY {{order}}

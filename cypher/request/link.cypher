@@ -1,0 +1,3 @@
+MATCH (q:Request) WHERE elementId(q) = $element
+MATCH (r:Result {network: $network, name: $name})
+MERGE (q)-[:PRODUCED]->(r)

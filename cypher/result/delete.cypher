@@ -1,0 +1,2 @@
+MATCH (r:Result {network: $network, name: $name})
+DETACH DELETE r

@@ -1,0 +1,3 @@
+UNWIND $rows AS element
+MATCH (s) WHERE elementId(s) = element
+SET s:$($label)

@@ -1,0 +1,3 @@
+// The node is kept, so that requests stay linked to it.
+MERGE (r:Result {network: $network, name: $name})
+SET r = $properties, r.computed_at = datetime()

@@ -1,0 +1,2 @@
+CREATE CONSTRAINT graphrel_network IF NOT EXISTS
+FOR (n:Network) REQUIRE n.name IS UNIQUE

@@ -1,0 +1,2 @@
+CREATE CONSTRAINT graphrel_srlg IF NOT EXISTS
+FOR (g:SRLG) REQUIRE (g.network, g.id) IS UNIQUE

@@ -1,0 +1,3 @@
+UNWIND $rows AS element
+MATCH ()-[l]->() WHERE elementId(l) = element
+DELETE l

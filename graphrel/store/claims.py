@@ -1,0 +1,89 @@
+"""The label and the properties that a result's name stands for, and whether they are free."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from graphrel.errors import InputError
+from graphrel.result import Result
+from graphrel.store.database import Transaction
+from graphrel.store.load import Reader
+from graphrel.store.mapping import BOOKKEEPING, KINDS, MEANINGFUL, GraphMapping
+from graphrel.store.statements import quoted, statement
+
+Figures = Mapping[str, Mapping[str, Any]]  # figure -> id -> number
+
+_MODEL_LABELS = ("Network", "Site", "SRLG", "Result", "Request")
+
+
+@dataclass(frozen=True)
+class Claim:
+    name: str
+    label: str
+    keys: Mapping[str, list[str]]  # property names, by kind
+
+
+def figures_of(result: Result) -> dict[str, Figures]:
+    return {
+        "site": result.site_figures,
+        "link": result.link_figures,
+        "srlg": result.details.get("srlgs", {}),
+    }
+
+
+def claim_for(name: str, result: Result | None = None) -> Claim:
+    """What `name` claims for this result, or for any.
+
+    >>> claim_for("berlin_munich").label
+    'BerlinMunich'
+    """
+    if not isinstance(name, str) or not re.fullmatch(r"[^\W\d_][\w-]{0,199}", name):
+        raise InputError(
+            f"{name!r} cannot name a result. Use a letter, then letters, digits, _ and -."
+        )
+    keys = {"site": [], "link": [name], "srlg": []}
+    for kind, figures in (figures_of(result) if result else {}).items():
+        keys[kind] += [f"{name}_{figure}" for figure in figures]
+    label = "".join(word[:1].upper() + word[1:] for word in re.split("[_-]", name))
+    return Claim(name, label, keys)
+
+
+def stored_claims(tx: Transaction, network: str) -> dict[str, Claim]:
+    rows = tx.run(statement("result/claims"), network=network).data()
+    return {
+        row["name"]: Claim(row["name"], row["label"], {kind: row[kind] for kind in KINDS})
+        for row in rows
+    }
+
+
+def refuse_collisions(tx: Transaction, mapping: GraphMapping, claim: Claim) -> None:
+    def refusal(what: str, owner: str) -> InputError:
+        return InputError(
+            f"The result name {claim.name!r} would write {what}, which {owner}. "
+            "Choose another --name."
+        )
+
+    label = f"the label :{claim.label}"
+    others = stored_claims(tx, mapping.network)
+    own = others.pop(claim.name, None)
+    if claim.label in _MODEL_LABELS:
+        raise refusal(label, "belongs to graphrel's model")
+    for other in others.values():
+        if other.label == claim.label:
+            raise refusal(label, f"belongs to the result {other.name!r}")
+    if own is None:
+        cypher = mapping.statement("result/label_is_taken", label=quoted(claim.label))
+        if tx.run(cypher, network=mapping.network, label=claim.label).single(strict=True)[0]:
+            raise refusal(label, "is already in use")
+    for kind in mapping.kinds:
+        new = set(claim.keys[kind]).difference(own.keys[kind] if own else ())
+        if not new:
+            continue
+        model = {*MEANINGFUL[kind], *BOOKKEEPING[kind], *mapping.properties[kind].values()}
+        owners = dict.fromkeys(Reader(tx, mapping).keys(kind), "is already in use")
+        owners |= dict.fromkeys(model, "belongs to graphrel's model")
+        for other in others.values():
+            owners |= dict.fromkeys(other.keys[kind], f"belongs to the result {other.name!r}")
+        for key in sorted(new & owners.keys()):
+            raise refusal(f"the {kind} property {key!r}", owners[key])

@@ -1,0 +1,110 @@
+"""The (:Result) node: what it holds, and reading it back against the data as it is now."""
+
+import json
+from dataclasses import asdict
+from typing import Any
+
+from graphrel.errors import InputError
+from graphrel.network import Network, Selection
+from graphrel.result import Basis, Result, StoredResult, plain
+from graphrel.store.claims import Claim
+from graphrel.store.database import Transaction
+from graphrel.store.diff import is_property
+from graphrel.store.load import read_network
+from graphrel.store.locking import Header, no_such_network
+from graphrel.store.mapping import GraphMapping
+from graphrel.store.statements import statement
+
+_AS_THEY_ARE = (
+    *("analysis", "method", "seconds", "value", "unavailability", "exact", "lower", "upper"),
+    *("sites", "links", "warnings"),
+)
+_IN_THE_GRAPH = ("routes", "srlgs")  # details that become relationships and properties
+
+
+def node_properties(
+    mapping: GraphMapping, claim: Claim, result: Result, stale: bool
+) -> dict[str, Any]:
+    details = plain({key: each for key, each in result.details.items() if key not in _IN_THE_GRAPH})
+    basis = result.basis or Basis("", Selection(), ())
+    selection = {
+        key: each for key, each in asdict(basis.selection).items() if each not in (None, {})
+    }
+    return {
+        "network": mapping.network,
+        "name": claim.name,
+        **{field: plain(getattr(result, field)) for field in _AS_THEY_ARE},
+        "options": json.dumps(result.options),
+        "details": json.dumps(details),
+        # Plain Cypher cannot parse JSON.
+        **{f"detail_{key}": each for key, each in details.items() if is_property(each)},
+        "stale": stale,
+        "fingerprint": basis.fingerprint or None,
+        "selection": json.dumps(selection),
+        "reads": list(basis.properties),
+        "label": claim.label,
+        "site_labels": mapping.labels.get("site", []),
+        **{f"{kind}_properties": keys for kind, keys in claim.keys.items()},
+    }
+
+
+def read_results(tx: Transaction, header: Header, mapping: GraphMapping) -> list[StoredResult]:
+    """Each result with its figures, stale if it is so marked or if its data have changed."""
+    if mapping.is_native and not header:
+        raise no_such_network(tx, mapping.network)
+    loaded: dict[str, Network | None] = {}
+    results = []
+    for node in tx.run(statement("result/all"), network=mapping.network).value():
+        selection = Selection(**json.loads(node["selection"]))
+        if node["selection"] not in loaded:
+            try:
+                net = read_network(tx, header, mapping, selection, result_properties=True)
+            except InputError:  # it could be loaded when the result was computed
+                net = None
+            loaded[node["selection"]] = net
+        results.append(_stored(node, selection, loaded[node["selection"]]))
+    return results
+
+
+def mark_stale(tx: Transaction, mapping: GraphMapping, stored: StoredResult) -> bool:
+    """Lock the network, and say whether it still has this very result."""
+    tx.run(statement("network/lock"), network=mapping.network).consume()
+    marked = tx.run(
+        statement("result/mark_stale"),
+        network=mapping.network,
+        name=stored.name,
+        fingerprint=stored.result.basis and stored.result.basis.fingerprint,
+        options=json.dumps(stored.result.options),
+    )
+    return bool(marked.value())
+
+
+def _stored(node: dict[str, Any], selection: Selection, net: Network | None) -> StoredResult:
+    name, stale, basis = node["name"], node["stale"], None
+    if "fingerprint" in node:
+        basis = Basis(node["fingerprint"], selection, tuple(node["reads"]))
+        stale = stale or net is None or net.fingerprint(basis.properties) != basis.fingerprint
+    parts = {"site": net.sites, "link": net.links, "srlg": net.groups} if net else {}
+    figures = {
+        kind: {
+            key.removeprefix(f"{name}_"): {
+                id_: number
+                for id_, number in zip(part.ids, part.properties.get(key, ()), strict=False)
+                if number is not None
+            }
+            for key in node[f"{kind}_properties"]
+            if key != name
+        }
+        for kind, part in parts.items()
+    }
+    group_figures = {"srlgs": figures["srlg"]} if figures.get("srlg") else {}
+    as_they_are: dict[str, Any] = {field: node.get(field) for field in _AS_THEY_ARE}
+    result = Result(
+        **as_they_are,
+        options=json.loads(node["options"]),
+        site_figures=figures.get("site", {}),
+        link_figures=figures.get("link", {}),
+        details=json.loads(node["details"]) | group_figures,
+        basis=basis,
+    )
+    return StoredResult(name, result, stale, node["computed_at"].to_native())

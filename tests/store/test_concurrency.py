@@ -1,0 +1,51 @@
+from concurrent.futures import ThreadPoolExecutor
+
+from graphs import ring
+
+import graphrel as gr
+from graphrel.network import Selection
+from graphrel.store.load import read_network
+from graphrel.store.locking import read_at
+from graphrel.store.mapping import GraphMapping
+
+VERSIONS = [ring(150, 0.9), ring(200, 0.8)]
+
+
+def test_syncs_loads_and_writes_at_once(store):
+    whole = {net.fingerprint() for net in VERSIONS}
+
+    def sync(first):
+        for turn in range(6):
+            store.sync("n", VERSIONS[(first + turn) % 2], prune=True)
+
+    def analyse(target):
+        for _ in range(6):
+            net = store.load("n")
+            assert net.fingerprint() in whole
+            store.write("n", gr.lightpath(net, "s0", target), "shared")
+
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(lambda net: store.sync("n", net, prune=True), VERSIONS * 2))
+        runs = [pool.submit(sync, first) for first in (0, 1)]
+        runs += [pool.submit(analyse, target) for target in ("s3", "s5")]
+        for run in runs:
+            run.result()
+    assert store.load("n").fingerprint() in whole
+    [stored] = store.results("n")
+    assert store.query(
+        "RETURN COUNT { (:Network) } AS networks, COUNT { (:Shared) } AS labelled"
+    ) == [{"networks": 1, "labelled": len(stored.result.sites)}]
+
+
+def test_a_reader_without_the_lock_reads_again_after_a_sync(store):
+    store.sync("n", VERSIONS[0])
+    mapping, reads = GraphMapping("n"), []
+
+    def interrupted(tx, header):
+        reads.append(read_network(tx, header, mapping, Selection()))
+        if len(reads) == 1:
+            store.sync("n", VERSIONS[1])
+        return reads[-1]
+
+    net = read_at(store.database, mapping, None, interrupted)
+    assert net.fingerprint() == VERSIONS[1].fingerprint()
