@@ -29,19 +29,23 @@ class Estimates:
 
     def __post_init__(self) -> None:
         default = self.default_probability
-        if default is not None and not (isinstance(default, Real) and 0 <= default <= 1):
+        if default is not None and not (_is_number(default) and 0 <= default <= 1):
             raise InputError(f"--default-probability is {default!r}. Give a number from 0 to 1.")
         for option, value in [
             ("--cuts-per-1000-km", self.cuts_per_1000_km),
             ("--repair-hours", self.repair_hours),
         ]:
-            if not (isinstance(value, Real) and 0 < value < math.inf):
+            if not (_is_number(value) and 0 < value < math.inf):
                 raise InputError(f"{option} is {value!r}. Give a number above 0.")
 
     def from_length(self, length_km: FloatArray) -> FloatArray:
         """MTBF / (MTBF + MTTR) of a cable that is cut in proportion to its length."""
         cuts_an_hour = self.cuts_per_1000_km * length_km / 1000 / HOURS_A_YEAR
         return 1 / (1 + cuts_an_hour * self.repair_hours)
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
 
 
 def great_circle_km(latitude: FloatArray, longitude: FloatArray) -> FloatArray:

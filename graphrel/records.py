@@ -145,6 +145,8 @@ def _memberships(table: Table, groups: Groups) -> tuple[tuple[str, ...], ...]:
         for group in memberships[row]:
             if group not in groups.index:
                 hint = f" {nearest(group, groups.ids)}" if len(groups) else ""
+                if "," in group or ";" in group:
+                    hint = " If these are several groups, put | between them."
                 raise table.error(
                     row,
                     f"nobody defines the group {group!r}. "

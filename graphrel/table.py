@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from decimal import Decimal, InvalidOperation
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -107,14 +108,15 @@ class Table:
         if cells is None:
             return np.full(len(self), np.nan)
         if set(map(type, cells)) <= _PLAIN_NUMBERS:
-            return np.array(cells, dtype=np.float64)
+            with suppress(OverflowError):
+                return np.array(cells, dtype=np.float64)
         values = np.full(len(self), np.nan)
         for row, cell in enumerate(cells):
             if is_empty(cell):
                 continue
             try:
                 value = math.nan if isinstance(cell, bool) else number(cell)
-            except (TypeError, ValueError, InvalidOperation):
+            except (TypeError, ValueError, ArithmeticError):
                 value = math.nan
             if math.isnan(value):
                 raise self.error(

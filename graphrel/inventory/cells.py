@@ -3,6 +3,7 @@
 import json
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date, time
@@ -11,10 +12,16 @@ from typing import Any
 from graphrel.table import as_text
 
 # No leading zeros, no sign of plus and no more digits than a float keeps: those are ids.
-_NUMBER = r"-?(?:0|[1-9][0-9]{0,14})(?:[.,][0-9]+)?(?:[eE][-+][0-9]{1,3})?"
+_NUMBER = (
+    r"-?(?:0|[1-9][0-9]{0,14})(?:[.,][0-9]+)?(?:[eE][-+][0-9]{1,3})?"
+    r"|-?[1-9][0-9]{0,2}(?:(?:[\xa0\u202f'’][0-9]{3})+(?:[.,][0-9]+)?"
+    r"|(?:,[0-9]{3})+\.[0-9]+|(?:\.[0-9]{3})+,[0-9]+)"
+)
 _PLAIN_NUMBER = re.compile(_NUMBER)
 _NOT_TEXT = re.compile(rf"{_NUMBER}|(?i:true|false)|\[.*\]", re.DOTALL)
 _NESTED = (list, tuple, dict)
+_INVISIBLE = str.maketrans({"\xa0": " ", "\u200b": None, "\ufeff": None})
+FAILED_FORMULA = re.compile(r"#(?:N/A|NV|[A-Z/0]+[!?])")
 _FORMULA_STARTS = ("=", "+", "-", "@")
 _QUOTED = "'\""
 
@@ -44,6 +51,11 @@ def as_list(cell: Any) -> list[Any] | None:
         with suppress(ValueError, RecursionError):
             return list(json.loads(cell))
     return None
+
+
+def list_or_cell(cell: Any) -> Any:
+    listed = as_list(cell)
+    return cell if listed is None else listed
 
 
 def from_spreadsheet(cells: Sequence[Any]) -> Sequence[Any]:
@@ -89,8 +101,9 @@ def guarded(texts: Sequence[str], *, may_become_numbers: bool = False) -> list[s
     seems_typed = may_become_numbers and all(map(_NOT_TEXT.fullmatch, filter(None, texts)))
 
     def guard(text: str) -> str:
-        if text != text.strip() or text.startswith(_QUOTED) or "\0" in text:
-            return "'" + json.dumps(text, ensure_ascii=False)
+        is_marked = text.startswith(_QUOTED) or FAILED_FORMULA.fullmatch(text)
+        if is_marked or text != _normal(text.strip()) or "\0" in text:
+            return "'" + json.dumps(text)
         if text.startswith(_FORMULA_STARTS) or _is_guarded(text) or (text and seems_typed):
             return "'" + text
         return text
@@ -99,10 +112,20 @@ def guarded(texts: Sequence[str], *, may_become_numbers: bool = False) -> list[s
 
 
 def unguarded(cells: Sequence[Any]) -> list[Any]:
-    return [_unguard(cell) if type(cell) is str and cell[:1] == "'" else cell for cell in cells]
+    """A spreadsheet's text as its author meant it."""
+    return [
+        _unguard(cell) if type(cell) is str and (cell[:1] == "'" or not cell.isascii()) else cell
+        for cell in cells
+    ]
+
+
+def _normal(text: str) -> str:
+    """One spelling for text that looks the same, so that it names the same site."""
+    return text if text.isascii() else unicodedata.normalize("NFC", text).translate(_INVISIBLE)
 
 
 def _unguard(cell: str) -> str:
+    cell = _normal(cell)
     if cell.startswith(_QUOTED):
         with suppress(ValueError):
             return str(json.loads(cell[1:]))

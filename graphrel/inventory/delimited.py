@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from pathlib import Path
@@ -13,6 +14,7 @@ from graphrel.inventory.files import read_text
 from graphrel.inventory.reading import Reading
 
 HEADER_WITHIN_ROWS = 30
+_ROWS_THAT_SHOW_A_WIDTH = 5
 _DELIMITERS = "\t;,|"  # a tie goes to the first: commas may be decimal marks
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[\r\n]', re.IGNORECASE)
 
@@ -58,12 +60,19 @@ def _rows(origin: str, text: str, delimiter: str) -> Iterator[Row]:
     lines = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline="")
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     number = 0
+    widths: deque[int] = deque(maxlen=_ROWS_THAT_SHOW_A_WIDTH + 1)
     try:
         for number, row in enumerate(reader, 1):
             if any(cells := list(map(str.strip, row))):
+                widths.append(len(cells))
                 yield number, cells
     except csv.Error as error:
         raise InputError(
             f"{origin}, row {number + 1}: a quote is not closed, or a cell is too long ({error}). "
             'Inside a quoted cell, write a quote as "".'
         ) from None
+    if len(widths) == widths.maxlen and text[-1] not in "\r\n" and widths.pop() < min(widths):
+        raise InputError(
+            f"{origin} stops in the middle of row {number}, as if it were cut off. "
+            "If it is whole, end it with a line break."
+        )

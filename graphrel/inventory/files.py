@@ -62,7 +62,7 @@ def read_text(path: Path, reading: Reading) -> str:
                 f"{path.name}, line {line}: this is not {encoding or 'UTF-8'} text. "
                 "Save the file as UTF-8, or name its encoding with --encoding."
             ) from None
-        text = data.decode(guess.encoding)
+        text = data.decode(guess.encoding, "replace")
         reading.warnings.append(
             f"{path.name} is not UTF-8, and was read as {guess.encoding}, which gives "
             f"{guess.examples}. If that is wrong, pass --encoding."

@@ -5,17 +5,10 @@ from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element
 
 from graphrel.errors import InputError
-from graphrel.inventory.cells import as_list
+from graphrel.inventory.cells import as_list, list_or_cell
 from graphrel.inventory.files import parse_json, xml_elements
 from graphrel.inventory.graphs import Attributes, Graph, graph_records
 from graphrel.inventory.reading import Reading, Records
-
-
-def _text(text: str) -> Any:
-    """GraphML has no lists, so they travel as JSON."""
-    listed = as_list(text)
-    return text if listed is None else listed
-
 
 _TYPES: dict[str, Callable[[str], Any]] = {
     "int": int,
@@ -71,15 +64,24 @@ def read_graphml(origin: str, text: str, reading: Reading) -> Records:
     if given and len(set(given)) == len(given):
         for edge, id_ in zip(graph.edges, edge_ids, strict=True):
             edge["id"] = edge.get("id") or id_
-    for name in ("srlgs", "srlg_properties"):
-        if isinstance(graph.attributes.get(name), str):
-            graph.attributes[name] = parse_json(f"{origin}, {name}", graph.attributes[name])
+    _decode_json(graph)
     return graph_records(graph, reading)
+
+
+def _decode_json(graph: Graph) -> None:
+    """GraphML has no lists or maps, so an export writes them as JSON, and names the lists."""
+    for name in ("srlgs", "srlg_properties"):
+        if isinstance(text := graph.attributes.get(name), str):
+            graph.attributes[name] = parse_json(f"{graph.origin}, {name}", text)
+    for key, items in [("node_lists", graph.nodes), ("edge_lists", graph.edges)]:
+        names = set(map(str, as_list(graph.attributes.get(key)) or ()))
+        for item in items:
+            item.update({name: list_or_cell(item[name]) for name in names & item.keys()})
 
 
 def _key(element: Element) -> _Key:
     name = None if "yfiles.type" in element.attrib else element.get("attr.name", element.get("id"))
-    return _Key(name, _TYPES.get(element.get("attr.type", "string"), _text))
+    return _Key(name, _TYPES.get(element.get("attr.type", "string"), str))
 
 
 def _data(origin: str, element: Element, keys: dict[str | None, _Key]) -> Attributes:

@@ -27,7 +27,9 @@ class Graph:
 def graph_records(graph: Graph, reading: Reading) -> Records:
     edges = graph.edges
     for edge in edges:
-        edge.pop("key", None)  # NetworkX's count of parallel edges
+        # NetworkX tells parallel edges apart by a count, or by their ids.
+        if isinstance(edge.get("key"), int) or edge.get("key") == edge.get("id"):
+            edge.pop("key", None)
     if graph.is_directed:
         edges = _without_ways_back(graph.origin, edges, reading)
     sites = _table(f"{graph.origin}, nodes", graph.nodes)

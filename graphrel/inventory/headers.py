@@ -202,6 +202,12 @@ def _warn_of_near_misses(
     missed = (_WORKING.keys() | UNITS.keys() | {"srlgs"}) - present
     names = {name: column for name, column in _COLUMN_OF[kind].items() if column in missed}
     for header in headers:
+        of_a_link = usual_meaning("links", header) if kind == "sites" else None
+        if of_a_link and of_a_link.column in missed & {"mtbf_hours", "srlgs"}:
+            reading.warnings.append(
+                f"{origin}: the column {header!r} is only kept as a property. "
+                "A site fails by its availability alone."
+            )
         like = [word for word in _words(header) if word in names and len(word) > 3]
         like += get_close_matches(plain(header), names, cutoff=0.85)
         if like and header not in found:

@@ -3,10 +3,12 @@
 import os
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from graphrel.errors import InputError, counted, nearest, require_extra
+from graphrel.errors import InputError, nearest, require_extra
+from graphrel.inventory.doubts import doubts
 from graphrel.inventory.files import is_encoding, parse_json, read_bytes, read_text
 from graphrel.inventory.gml import read_gml
 from graphrel.inventory.gnpy import is_gnpy_workbook, read_gnpy_json, read_gnpy_workbook
@@ -87,13 +89,14 @@ def read(
     for kind, file in reading.parts.items():
         records = records._replace(**{kind: read_file(kind, Path(file).expanduser(), reading)})
     _check_whole(records, reading)
-    return build_network(
+    net = build_network(
         *records, estimates, source=name, warnings=reading.warnings, skipped=dict(reading.skipped)
     )
+    return replace(net, warnings=(*net.warnings, *doubts(net, records)))
 
 
 def _check_whole(records: Records, reading: Reading) -> None:
-    """Refuse, or warn of, what only shows in all the tables together."""
+    """Refuse what only shows in all the tables together."""
     links = records.links
     if not len(links):
         raise InputError(f"{links.origin}: there are no links. Check the source.")
@@ -109,18 +112,8 @@ def _check_whole(records: Records, reading: Reading) -> None:
         raise links.error(
             member,
             f"nobody defines the link's groups ({links.columns['srlgs'][member]}). List each "
-            "group's id and probability in a table, and name that with --srlgs.",
-        )
-    if member is None and records.srlgs:
-        reading.warnings.append(
-            f"{records.srlgs.origin} has {counted(len(records.srlgs), 'group')}, but no link is "
-            "in any. List each link's groups in its column srlgs."
-        )
-    ways = set(zip(links.texts("source"), links.texts("target"), strict=True))
-    if len(ways) > 2 and all((target, source) in ways for source, target in ways):
-        reading.warnings.append(
-            f"{links.origin}: every link is listed in both directions, and each counts as a link "
-            "of its own. If the two are one cable, list it once."
+            "group's id and probability in a file, and name that with --srlgs. To do without "
+            "shared risks, pass --column srlgs=",
         )
 
 
@@ -145,17 +138,17 @@ def _read_source(source: str, reading: Reading) -> tuple[str, Records]:
     except (OSError, ValueError, RuntimeError) as error:
         raise InputError(f"Cannot read {source}: {getattr(error, 'strerror', error)}.") from None
     if magic == _SQLITE_MAGIC:
-        return _read_database(f"sqlite:///{name}", reading)
+        return _read_database(path, reading)
     if magic.startswith((ZIP_MAGIC, XLS_MAGIC)):
-        return name, _read_workbook(Workbook(path), reading)
+        return name, _read_workbook(Workbook(path, reading.warnings), reading)
     return name, _read_text(path, reading)
 
 
-def _read_database(url: str, reading: Reading) -> tuple[str, Records]:
+def _read_database(address: str | Path, reading: Reading) -> tuple[str, Records]:
     require_extra("sqlalchemy", extra="sql", package="SQLAlchemy", purpose="Reading a database")
     from graphrel.inventory.sql import read_sql
 
-    return read_sql(url, reading)
+    return read_sql(address, reading)
 
 
 def _read_workbook(book: Workbook, reading: Reading) -> Records:

@@ -17,6 +17,11 @@ from graphrel.table import Table
 _CONNECT_SECONDS = 10
 _ROWS_AT_A_TIME = 10_000
 _PLACE_PARAMETERS = ("host", "port", "dbname", "service", "unix_socket")  # others may be secret
+_DRIVER_PACKAGES = {
+    "psycopg": "'psycopg[binary]'",
+    "psycopg2": "psycopg2-binary",
+    "MySQLdb": "mysqlclient",
+}
 _MYSQL = [
     "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ",
     "START TRANSACTION WITH CONSISTENT SNAPSHOT, READ ONLY",
@@ -31,9 +36,9 @@ _BEGIN_READING = {
 }
 
 
-def read_sql(address: str, reading: Reading) -> tuple[str, Records]:
+def read_sql(address: str | Path, reading: Reading) -> tuple[str, Records]:
     """The database's name without credentials, and its records."""
-    url = _parse(address)
+    url = _sqlite_url(address) if isinstance(address, Path) else _parse(address)
     name = _name(url)
     if "links" not in reading.parts:
         raise InputError(
@@ -83,12 +88,13 @@ def _parse(address: str) -> URL:
         )
     if url.drivername == "postgres":
         return url.set(drivername="postgresql")
-    if is_file:
-        path = Path((url.database or "").removeprefix("file:")).expanduser().resolve()
-        if not path.is_file():
-            raise InputError(f"There is no SQLite file {path}. Check the path.")
-        return URL.create("sqlite", database=str(path))
-    return url
+    return _sqlite_url(Path((url.database or "").removeprefix("file:"))) if is_file else url
+
+
+def _sqlite_url(path: Path) -> URL:
+    if not path.is_file():  # SQLite would create it
+        raise InputError(f"There is no SQLite file {path}. Check the path.")
+    return URL.create("sqlite", database=str(path.resolve()))
 
 
 def _name(url: URL) -> str:
@@ -109,9 +115,8 @@ def _engine(url: URL, name: str, reason: Callable[[Exception], str]) -> Engine:
             url = url.set(query={"connect_timeout": str(_CONNECT_SECONDS), **url.query})
         return create_engine(url, poolclass=NullPool)
     except ImportError as error:
-        package = "'psycopg[binary]'" if error.name == "psycopg" else f"the package of {error.name}"
-        remedy = "pip install" if error.name == "psycopg" else "install"
-        raise InputError(f"{name} needs its database's driver: {remedy} {package}") from None
+        package = _DRIVER_PACKAGES.get(str(error.name), error.name or "its package")
+        raise InputError(f"{name} needs its database's driver: pip install {package}") from None
     except (exc.ArgumentError, ValueError) as error:
         raise InputError(
             f"Cannot use {name}: {reason(error)}. A URL begins with a database's name in "
@@ -148,6 +153,8 @@ def _fetch(
 
 
 def _cell(value: Any) -> Any:
+    if type(value) is list:
+        return list(map(_cell, value))
     if type(value) is Decimal:
         return int(value) if value.is_finite() and value == int(value) else float(value)
     return value.strip() if type(value) is str else value  # CHAR(n) is padded

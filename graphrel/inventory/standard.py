@@ -42,6 +42,7 @@ def standard_table(
         if name in numbers:
             model[name] = numbers[name]
         elif is_spreadsheet:
+            _refuse_failed_formulas(table, name)
             model[name] = cells.unguarded(column)
     for name, column in others.items():
         if name in numbers:
@@ -52,12 +53,19 @@ def standard_table(
             others[name] = list(map(cells.storable, column))
 
     if "srlgs" in model:
-        model["srlgs"] = [_as_groups(cell) for cell in model["srlgs"]]
+        model["srlgs"] = list(map(cells.list_or_cell, model["srlgs"]))
     if kind == "sites" and model.keys() & {"probability", "unavailability"}:
         availability = given_probability(replace(table, columns=model), reading.warnings)
         model = {name: model[name] for name in model.keys() - {"probability", "unavailability"}}
         model["availability"] = availability.tolist()
     return replace(table, columns=model | others)
+
+
+def _refuse_failed_formulas(table: Table, name: str) -> None:
+    """Else every link whose look-up failed would meet at a site called #N/A."""
+    for row, cell in enumerate(table.columns[name]):
+        if type(cell) is str and cell[:1] == "#" and cells.FAILED_FORMULA.fullmatch(cell):
+            raise table.error(row, f"{name} is {cell}. Repair its formula.")
 
 
 def unused_name(name: str, taken: Collection[str]) -> str:
@@ -71,8 +79,3 @@ def unused_name(name: str, taken: Collection[str]) -> str:
         number += 1
         free = f"{name}_{number}"
     return free
-
-
-def _as_groups(cell: Any) -> Any:
-    listed = cells.as_list(cell)
-    return cell if listed is None else listed

@@ -1,9 +1,9 @@
 """Excel and OpenDocument workbooks as sheets of numbered rows."""
 
 import io
-import re
 import zipfile
 import zlib
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -11,32 +11,24 @@ from typing import Any
 from python_calamine import CalamineError, CalamineWorkbook
 
 from graphrel.errors import InputError
+from graphrel.inventory.archives import checked_archive
 from graphrel.inventory.delimited import Row, Sheet
-from graphrel.inventory.files import MAX_FILE_BYTES, MEGABYTE, read_bytes
+from graphrel.inventory.files import read_bytes
 
 ZIP_MAGIC = b"PK\x03\x04"
 XLS_MAGIC = b"\xd0\xcf\x11\xe0"
-MAX_CELLS = 50_000_000  # of a sheet, from A1 to its farthest value
-
-_SHEET_PART = re.compile(r"xl/worksheets/[^/]+\.xml")
-_FILLED_CELL = re.compile(
-    rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Z]{1,9})(\d{1,18})["'][^<>]*(?<!/)>"""
-)
-_ERROR_TYPE = re.compile(rb"""(<(?:\w+:)?c\s[^<>]*?\bt=["'])e(["'])""")
-_UNCOMPUTED = re.compile(
-    rb"""<c r="(\w+)"([^<>]*)><f\b[^<>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>"""
-)
+_BROKEN = (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError)
 
 
 class Workbook:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, warnings: list[str]) -> None:
         self.name = path.name
         data = read_bytes(path)
         try:
             if data.startswith(ZIP_MAGIC):
-                data = _checked_archive(self.name, data)
+                data = checked_archive(self.name, data, warnings)
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+        except _BROKEN as error:
             raise self._unreadable(error) from None
         self.sheet_names = self._book.sheet_names
 
@@ -46,12 +38,25 @@ class Workbook:
     def _rows(self, name: str) -> Iterator[Row]:
         try:
             sheet = self._book.get_sheet_by_name(name)
-        except CalamineError as error:
+        except _BROKEN as error:
             raise self._unreadable(error) from None
-        for number, row in enumerate(sheet.iter_rows() if sheet.start else (), 1):
+        if sheet.start is None:
+            return
+        # A cell that is merged across rows holds for each of them.
+        merged: dict[int, dict[int, int]] = defaultdict(dict)  # first row -> column -> last row
+        for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+            if 0 <= (column := left - sheet.start[1]) < sheet.width:
+                merged[top][column] = bottom
+        carried: dict[int, tuple[int, Any]] = {}
+        for index, row in enumerate(sheet.iter_rows()):
             cells = list(map(_cell, row))
+            for column, bottom in merged.get(index, {}).items():
+                carried[column] = (bottom, cells[column])
             if cells.count("") < len(cells):
-                yield number, cells
+                for column, (bottom, cell) in carried.items():
+                    if index <= bottom:
+                        cells[column] = cell
+                yield index + 1, cells
 
     def _unreadable(self, error: Exception) -> InputError:
         return InputError(
@@ -61,49 +66,9 @@ class Workbook:
 
 
 def _cell(value: Any) -> Any:
-    return value.strip() if type(value) is str else value
-
-
-def _checked_archive(origin: str, data: bytes) -> bytes:
-    """The archive within the limits, with each failed formula as the text that Excel shows.
-
-    The parser would give an empty cell for #N/A, and so an estimate in place of a refusal.
-    """
-    rewritten = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(data)) as archive, zipfile.ZipFile(rewritten, "w") as copy:
-        if (size := sum(part.file_size for part in archive.infolist())) > MAX_FILE_BYTES:
-            raise InputError(
-                f"{origin} unpacks to {size / MEGABYTE:,.0f} MB, over the limit of "
-                f"{MAX_FILE_BYTES // MEGABYTE} MB. Save its sheets as CSV files."
-            )
-        for name, part in archive.NameToInfo.items():
-            with archive.open(part) as packed:
-                content = packed.read(part.file_size)
-            if name.endswith((".xml", ".rels")) and b"<!ENTITY" in content:
-                raise InputError(f"{origin} declares XML entities, which are refused.")
-            if _SHEET_PART.fullmatch(name):
-                _check_extent(origin, content)
-                content = _UNCOMPUTED.sub(_as_failed, _ERROR_TYPE.sub(rb"\1str\2", content))
-            copy.writestr(name, content)
-    return rewritten.getvalue()
-
-
-def _as_failed(cell: re.Match[bytes]) -> bytes:
-    if b't="str"' in cell[2]:  # computed, to an empty text
-        return cell[0]
-    return b'<c r="%s" t="str"><v>#UNCALCULATED!</v></c>' % cell[1]
-
-
-def _check_extent(origin: str, sheet: bytes) -> None:
-    """The parser holds every cell up to the farthest one, so a stray value can take all memory."""
-    letters, last_row = {b"A"}, 1
-    for cell in _FILLED_CELL.finditer(sheet):
-        letters.add(cell[1])
-        last_row = max(last_row, int(cell[2]))
-    last_column = max(letters, key=lambda name: (len(name), name))
-    width = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(last_column)))
-    if width * last_row > MAX_CELLS:
-        raise InputError(
-            f"{origin}: a sheet reaches to column {last_column.decode()} and row {last_row:,}, "
-            f"over the limit of {MAX_CELLS:,} cells. Delete the stray cells far from its table."
-        )
+    if type(value) is str:
+        return value.strip()
+    # 99.95% can be stored as 0.9995000000000001.
+    if type(value) is float and 0 < value < 1 and len(shown := f"{value:.15g}") < 12:
+        return float(shown)
+    return value

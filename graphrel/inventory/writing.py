@@ -113,20 +113,28 @@ def _write_node_link(net: Network, path: Path) -> None:
 def _write_graphml(net: Network, path: Path) -> None:
     import networkx as nx
 
-    graph = net.to_networkx()
-    graph.graph.update(_group_attributes(net))
-    edges = [attributes for *_, attributes in graph.edges(data=True)]
-    for attributes in edges:
-        attributes["srlgs"] = _groups_as_text(attributes["srlgs"])
-    for attributes in [graph.graph, *graph.nodes.values(), *edges]:
-        for name, value in attributes.items():
-            stored = storable(value)
-            attributes[name] = _json(stored) if isinstance(stored, list) else stored or value
-    for attributes in [*graph.nodes.values(), *edges, {"id": " ".join(graph)}]:
-        for name, value in attributes.items():
-            if _NOT_IN_XML.search(f"{name}{value}"):
-                raise InputError(
-                    f"GraphML cannot hold the control character in a value of {name!r}. "
-                    "Export a folder or a .json file."
-                )
+    graph: nx.MultiGraph[str] = nx.MultiGraph()
+    graph.graph.update({name: _json(value) for name, value in _group_attributes(net).items()})
+    for key, part in [("node_lists", net.sites), ("edge_lists", net.links)]:
+        names = [name for name, cells in part.properties.items() if list in map(type, cells)]
+        graph.graph.update({key: _json(names)} if names else {})
+    graph.add_nodes_from((row.pop("id"), row) for row in map(_xml_row, net.sites.rows()))
+    for (a, b), row in zip(net.links.ends.tolist(), net.links.rows(), strict=True):
+        attributes = _xml_row(row | {"srlgs": _groups_as_text(row["srlgs"]) or None})
+        edge = net.site_ids[a], net.site_ids[b], attributes.pop("id")
+        graph.add_edge(*edge)
+        graph.edges[edge].update(attributes)
     nx.write_graphml_xml(graph, path)
+
+
+def _xml_row(row: dict[str, Any]) -> dict[str, Any]:
+    values = _storable_row(row)
+    for name, value in values.items():
+        if isinstance(value, list):
+            values[name] = _json(value)
+        if _NOT_IN_XML.search(f"{name}{values[name]}"):
+            raise InputError(
+                f"GraphML cannot hold the control character in the {name!r} of {row['id']!r}. "
+                "Export a folder or a .json file."
+            )
+    return values
