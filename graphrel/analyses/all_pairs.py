@@ -17,8 +17,8 @@ from graphrel.errors import InputError, NoSolutionError, counted
 from graphrel.network import Network
 from graphrel.result import Result
 
-# Two million routes. Beyond that, the answer itself outgrows an ordinary machine's memory.
-MOST_SITES = 2000
+# Over a million routes. With more, the answer itself outgrows an ordinary machine's memory.
+MOST_SITES = 1500
 
 
 @analysis("all_pairs", flag=("lightpath", "all_pairs"))
@@ -72,6 +72,7 @@ def all_pairs(
     routes.sort(key=lambda each: (net.site_ids[each.sites[0]], net.site_ids[each.sites[-1]]))
     without_route = math.comb(len(order), 2) - len(routes) - given_up
     unproven = sum(not route.proven for route in routes)
+    hurried = any(batch.hurried for batch in batches)
     value = math.fsum(route.reliability for route in routes) / len(routes)
     return Result(
         method=method,
@@ -85,7 +86,7 @@ def all_pairs(
             "pairs_without_route": without_route,
             "pairs_given_up": given_up,
         },
-        warnings=_warnings(method, without_route, given_up, unproven),
+        warnings=_warnings(method, without_route, given_up, unproven, hurried),
     )
 
 
@@ -101,11 +102,18 @@ def _named(net: Network, route: PairRoute) -> dict[str, object]:
     }
 
 
-def _warnings(method: Method, without_route: int, given_up: int, unproven: int) -> list[str]:
+def _warnings(
+    method: Method, without_route: int, given_up: int, unproven: int, hurried: bool
+) -> list[str]:
     left_out = "of sites, which the mean and its bounds leave out."
     counts = {
         f"There is no route for {counted(without_route, 'pair')} {left_out}": without_route,
         f"The heuristic {method} failed on {counted(given_up, 'pair')} {left_out}": given_up,
         _routes.unproven(f"route for {counted(unproven, 'pair')}", method): unproven,
     }
-    return [warning for warning, count in counts.items() if count]
+    warnings = [warning for warning, count in counts.items() if count]
+    if hurried and method != "exact":
+        warnings.append(
+            f"Time ran out: the pairs that were left got a quick route, not {method}'s."
+        )
+    return warnings

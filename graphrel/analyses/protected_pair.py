@@ -43,8 +43,8 @@ def protected_pair(
     >>> pair.details["working"], pair.details["backup"], round(pair.value, 4)
     (['a--b'], ['a--d', 'c--d', 'b--c'], 0.9729)
 
-    The problem is NP-hard (Yuan, Varma and Jue, as cited in the paper behind `lightpath`), so the
-    branch and bound takes exponential time at worst.
+    The problem is NP-hard, like that of `lightpath`, so the branch and bound takes exponential time
+    at worst. It starts from the pair of Suurballe's method.
     """
     deadline = Deadline.after(time_limit)
     start, end = net.find_site(source), net.find_site(target)

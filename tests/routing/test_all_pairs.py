@@ -51,6 +51,13 @@ def test_pairs_that_a_heuristic_gave_up_on_are_not_called_unconnected():
     assert "ha3 failed on 1 pair" in result.warnings[0]
 
 
+@pytest.mark.parametrize("method", ["a1", "ha3", "exhaustive"])
+def test_time_limit_leaves_no_pair_without_its_route(method):
+    result = gr.all_pairs(tangled_grid(0), method=method, time_limit=1e-9)
+    assert len(result.details["routes"]) == 66
+    assert f"a quick route, not {method}'s" in result.warnings[-1]
+
+
 def test_no_route_at_all():
     with pytest.raises(gr.NoSolutionError, match="No two sites"):
         gr.all_pairs(network([("a", "b", 0.9)]), fail=["a--b"])

@@ -22,6 +22,7 @@ class PairRoute(NamedTuple):
 class Batch(NamedTuple):
     routes: list[PairRoute]
     given_up: int  # pairs that have a route which the heuristic did not find
+    hurried: bool  # whether time ran out
 
 
 def split_targets(order: list[int]) -> list[list[int]]:
@@ -42,10 +43,12 @@ def routes_to(
     """The routes to each of `targets` from the sites that come before it in `order`."""
     routes, given_up = [], 0
     for target in targets:
-        router = Router(graph, target, method, max_hops, budget, deadline)
+        # With no time left, "exact" answers from one search for all sources, which is the quickest.
+        used: Method = "exact" if deadline.passed else method
+        router = Router(graph, target, used, max_hops, budget, deadline)
         for source in filter(router.reaches, order[: order.index(target)]):
             if (found := router.find(source)) is None:
                 given_up += 1
             else:
                 routes.append(PairRoute(*found.route, *found.figures(graph), found.proven))
-    return Batch(routes, given_up)
+    return Batch(routes, given_up, deadline.passed)

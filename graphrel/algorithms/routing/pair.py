@@ -203,12 +203,13 @@ class PairSearch:
 
     def _unavoidable(self, events: Events) -> Events:
         """Those of one route's events that every route needs and no pair may share."""
-        suspects = frozenset(event for event in events if event in self._never_shared)
-        for event in sorted(suspects):
-            if event in suspects:
-                graph = self._graph.repriced({event: math.inf})
-                if route := cheapest_route(
-                    graph, self._source, self._target, self._max_hops, "once"
-                ):
-                    suspects &= graph.events(route)
-        return suspects
+        suspects = {event for event in events if event in self._never_shared}
+        needed: set[int] = set()
+        while suspects and not (needed and self._deadline.passed):
+            event = suspects.pop()
+            graph = self._graph.repriced({event: math.inf})
+            if route := cheapest_route(graph, self._source, self._target, self._max_hops, "once"):
+                suspects &= graph.events(route)
+            else:
+                needed.add(event)
+        return frozenset(needed)

@@ -6,11 +6,13 @@ it is paid for, and what flows into or out of a site on the group's links may no
 
 import math
 from collections import defaultdict
+from functools import partial
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import coo_array
 
+from graphrel.algorithms.interruptible import interruptible
 from graphrel.algorithms.routing.dijkstra import cheapest_route
 from graphrel.algorithms.routing.graph import RiskGraph, Route
 from graphrel.algorithms.routing.search import Deadline, Found
@@ -48,7 +50,8 @@ def _solve(graph: RiskGraph, best: Found, max_hops: int | None, deadline: Deadli
     if max_hops is not None:
         rows.append((dict.fromkeys(range(len(arcs)), 1.0), 0, max_hops))
     costs = np.array([*arcs.values(), *(graph.cost[group] for group in groups)])
-    solution = milp(
+    solve = partial(
+        milp,
         costs / best.cost * _SCALED_COST,
         constraints=_constraint(rows, len(costs)),
         # Once the groups are chosen, only a hop limit can make a split flow the cheapest.
@@ -56,6 +59,7 @@ def _solve(graph: RiskGraph, best: Found, max_hops: int | None, deadline: Deadli
         bounds=Bounds(0, 1),
         options={"mip_rel_gap": 0, "time_limit": deadline.seconds_left},
     )
+    solution = interruptible(solve)
     if solution.x is None:
         return best
     bound = (solution.mip_dual_bound if groups else solution.success and solution.fun) or 0.0
@@ -63,9 +67,7 @@ def _solve(graph: RiskGraph, best: Found, max_hops: int | None, deadline: Deadli
     chosen = zip(groups, solution.x[len(arcs) :], strict=True)
     route = _route_within(graph, {group for group, paid in chosen if paid > 0.5}, best, max_hops)
     # The route is priced here, so that the solver's rounding cannot pass for a proof.
-    if route is not None and (cost := graph.inner_cost(route)) < best.cost:
-        return Found(route, cost, min(least, cost))
-    return best._replace(least=min(least, best.cost))
+    return best._replace(least=least).offered(graph, route)
 
 
 def _flow_rows(arcs: list[Arc], source: int, target: int) -> list[Row]:

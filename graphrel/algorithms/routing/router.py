@@ -62,13 +62,18 @@ class Router:
 
     def _exact(self, source: int) -> Found:
         best = self._quick(source)
-        if not best.proven:
-            best = search_labels(self.graph, best, self._bound, self._spare_hops, self.deadline)
-        if not best.proven and not self.deadline.passed:
-            from graphrel.algorithms.routing.program import solve_program  # SciPy loads slowly
+        if best.proven or self.deadline.passed:
+            return best
+        best = search_labels(self.graph, best, self._bound, self._spare_hops, self.deadline)
+        if best.proven:
+            return best
+        from graphrel.algorithms.routing.program import solve_program  # SciPy loads slowly
 
-            best = solve_program(self.graph, best, self.max_hops, self.deadline)
-        return best
+        # HA-1 from this end may beat HA-1 from the other, which counts if time runs out.
+        route = cheapest_route(self.graph, source, self.target, self.max_hops, "once")
+        return solve_program(
+            self.graph, best.offered(self.graph, route), self.max_hops, self.deadline
+        )
 
     def _exhaustive(self, source: int) -> Found:
         groups = self.graph.groups_in_use

@@ -40,6 +40,12 @@ class Found(NamedTuple):
     def proven(self) -> bool:
         return self.least >= self.cost * (1 - TOLERANCE)
 
+    def offered(self, graph: RiskGraph, route: Route | None) -> "Found":
+        """This, or `route` if that is cheaper."""
+        if route is not None and (cost := graph.inner_cost(route)) < self.cost:
+            return Found(route, cost, self.least)
+        return self
+
     def figures(self, graph: RiskGraph) -> tuple[float, float, float]:
         """The route's reliability, its unavailability, and a reliability that none exceeds."""
         events = graph.events(self.route)

@@ -63,15 +63,11 @@ def _augmenting_trail(
 
 def _take_route(graph: RiskGraph, source: int, target: int, flow: dict[int, int]) -> Route:
     """Follow one unit of the flow and remove it. Loops that cost nothing are cut out."""
-    sites, links = [source], list[int]()
-    while sites[-1] != target:
-        steps = graph.neighbours[sites[-1]]
-        site, link = next((site, link) for site, link in steps if flow.get(link) == site)
+    trails = {source: Trail(source)}  # the first to each site
+    here = source
+    while here != target:
+        site, link = next(step for step in graph.neighbours[here] if flow.get(step[1]) == step[0])
         del flow[link]
-        if site in sites:
-            hops = sites.index(site)
-            del sites[hops + 1 :], links[hops:]
-        else:
-            sites.append(site)
-            links.append(link)
-    return Route(tuple(sites), tuple(links))
+        trails.setdefault(site, Trail(site, link, trails[here]))
+        here = site
+    return trails[target].route()
