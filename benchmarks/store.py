@@ -176,7 +176,9 @@ def main():
         for title, ours, other, target in figures
     ]
     megabytes = [f"{size / 1e6:.3g} MB" for size in (large, small)]
-    rows.append(["client memory / that for a tenth", *megabytes, *against(large / small, at_most=15)])
+    rows.append(
+        ["client memory / that for a tenth", *megabytes, *against(large / small, at_most=15)]
+    )
     title = f"{link_count // 2:,} sites and {link_count:,} links"
     print_table(title, ["", "graphrel", "against", "ratio", "target", ""], rows)
 

@@ -1,6 +1,7 @@
 """A real Neo4j for tests: in a container where a Docker engine answers, else the local server."""
 
 import os
+import time
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -53,3 +54,10 @@ def _docker_answers():
         return docker.from_env(timeout=5).ping()
     except (docker.errors.DockerException, OSError):
         return False
+
+
+def wait_for(condition, seconds=180):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.1)

@@ -1,0 +1,77 @@
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import click
+import pytest
+
+import graphrel as gr
+from graphrel.analyses._table import all_analyses
+from graphrel.cli import main
+
+PACKAGE = Path(gr.__file__).parent
+BASE = {path.stem for path in PACKAGE.glob("[!_]*.py")}
+MAY_IMPORT = {
+    "algorithms": {"errors"},
+    "analyses": BASE | {"algorithms"},
+    "inventory": BASE,
+    "store": BASE,
+    "report": BASE,
+    "examples": set(),
+    "cli": BASE | {"analyses", "inventory", "store", "report", "examples", "__init__"},
+    **dict.fromkeys(BASE, BASE),
+}
+
+
+def parts_imported_by(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        names = []
+        if isinstance(node, ast.Import):
+            names = [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0, f"{path} has a relative import"
+            names = [f"{node.module}.{alias.name}" for alias in node.names]
+        for top, part, *_ in ([*name.split("."), "__init__"] for name in names):
+            if top == "graphrel":
+                yield part
+
+
+def test_imports_point_one_way():
+    wrong = [
+        f"{path.relative_to(PACKAGE)} imports {imported}"
+        for path in PACKAGE.rglob("*.py")
+        if (part := path.relative_to(PACKAGE).parts[0].removesuffix(".py"))[0] != "_"
+        for imported in parts_imported_by(path)
+        if imported not in MAY_IMPORT[part] | {part}
+    ]
+    assert wrong == []
+
+
+def test_help_loads_no_driver_and_no_compiler():
+    command = [sys.executable, "-X", "importtime", "-m", "graphrel", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    loaded = {
+        line.rpartition("|")[2].strip().partition(".")[0] for line in done.stderr.splitlines()
+    }
+    assert "click" in loaded
+    assert loaded.isdisjoint({"neo4j", "numba", "scipy", "networkx", "matplotlib"})
+
+
+def commands(command=main, words=()):
+    yield words
+    for name, child in command.commands.items() if isinstance(command, click.Group) else ():
+        yield from commands(child, (*words, name))
+
+
+@pytest.mark.parametrize("words", commands(), ids=" ".join)
+def test_each_help_gives_an_example(cli, words):
+    assert "Example" in cli(*words, "--help").stdout
+
+
+def test_each_analysis_is_public_and_named_as_its_command():
+    names = {"_".join(words) for words in commands()}
+    public = [getattr(gr, name) for name in gr.__all__]
+    for analysis in all_analyses().values():
+        assert analysis.function in public
+        assert (analysis.flag[0] if analysis.flag else analysis.name) in names
