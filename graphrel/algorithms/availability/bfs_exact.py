@@ -1,0 +1,166 @@
+"""Exact window availability of the self-stabilising BFS.
+
+A fault makes the system forget, so all that counts is how it recovers from a uniform state.
+That needs few of its states:
+
+- A process that has run since the fault has one value in all its cells.
+- A value above a process's true distance can make no other process right, or too low. So all
+  such values act alike, and so do all values of a register from its reader's distance upwards.
+- A register that nobody has read since the fault is still uniform, and needs no value yet.
+
+A ring of five has 5¹⁴ states, and 744 of these.
+"""
+
+import math
+from collections.abc import Iterator
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array, eye_array
+
+from graphrel.algorithms.availability.bfs_system import System
+from graphrel.algorithms.availability.renewal import renewal
+from graphrel.algorithms.model import FloatArray, IntArray, Progress
+
+MOST_TRANSITIONS = 6_000_000  # keeps memory under half a gigabyte
+
+_UNKNOWN = -1  # a process that has not run, or a register that holds no value yet
+_NEGLIGIBLE = 1e-18
+_UNDERFLOW = 1e-290
+
+
+class TooManyStatesError(Exception):
+    pass
+
+
+class Recovery(NamedTuple):
+    """The faultless steps after a fault, which leaves the system in state 0."""
+
+    step: csr_array
+    down: FloatArray  # the chance that the system is not legal, in each state
+    fault_targets: int  # the number of the system's own states, less one
+
+
+def bfs_unavailability(
+    recovery: Recovery, fault_probability: float, at: int | None, progress: Progress
+) -> Iterator[float]:
+    """1 − A(0), 1 − A(1), … in the long run, or `at` so many steps after a legal start."""
+    # A fault moves to another state: that is a jump to any state, less the jump to the same one.
+    same = fault_probability * (1 / recovery.fault_targets)
+    jump = fault_probability + same
+    size = len(recovery.down)
+    no_jump = csr_array((1 - fault_probability) * recovery.step - same * eye_array(size))
+
+    # Summed over the ages that the latest jump can have at the first attempt.
+    down_at_any_age, down = np.zeros(size), recovery.down
+    for _ in count() if at is None else range(at):
+        down_at_any_age += down
+        down = no_jump @ down
+        largest = max(np.abs(down).max(), _NEGLIGIBLE)
+        progress(math.log(largest) / math.log(_NEGLIGIBLE))
+        if largest == _NEGLIGIBLE:
+            break
+
+    def terms() -> Iterator[tuple[float, float]]:
+        forward, mass = no_jump.T, np.zeros(size)
+        mass[0] = jump
+        while abs(still_down := float(mass @ recovery.down)) > _UNDERFLOW:
+            yield float(mass @ down_at_any_age), still_down
+            mass = forward @ mass
+        while True:
+            yield 0.0, 0.0
+
+    return renewal(terms())
+
+
+def find_recovery(system: System, progress: Progress) -> Recovery:
+    """Explore the states that follow a fault. Raises TooManyStatesError."""
+    states = _States(system)
+    size = len(system.distance)
+    known = fresh = np.zeros(1, dtype=np.int64)
+    sources, targets, chances = [], [], []
+    room = MOST_TRANSITIONS
+    while fresh.size:
+        for process in range(size):
+            source, target, chance = states.run(process, fresh, room)
+            sources.append(source)
+            targets.append(target)
+            chances.append(chance / size)
+            room -= len(source)
+            progress(1 - room / MOST_TRANSITIONS)
+        fresh = np.setdiff1d(np.concatenate(targets[-size:]), known)
+        known = np.union1d(known, fresh)
+    rows, columns = (
+        np.searchsorted(known, np.concatenate(codes)).astype(np.int32)
+        for codes in (sources, targets)
+    )
+    step = csr_array((np.concatenate(chances), (rows, columns)), shape=(len(known), len(known)))
+    return Recovery(step, 1 - states.chance_legal(known), size ** len(system.owner) - 1)
+
+
+class _States:
+    """A state is a number with a digit for each process, then one for each register read."""
+
+    def __init__(self, system: System) -> None:
+        self.system = system
+        self.size = len(system.distance)
+        self.writer = system.owner[system.read]
+        # A register's values from this one upwards act alike.
+        self.alike = np.repeat(system.distance, np.diff(system.read_start))
+        self.radix = np.concatenate([system.distance + 3, self.alike + 2])
+        # Any set of processes may be the ones that have run.
+        if self.size > math.log2(MOST_TRANSITIONS / self.size) or np.log2(self.radix).sum() > 62:
+            raise TooManyStatesError
+        self.place = np.cumprod(self.radix) // self.radix
+
+    def get(self, codes: IntArray, digit: int) -> IntArray:
+        values: IntArray = codes // self.place[digit] % self.radix[digit] + _UNKNOWN
+        return values
+
+    def put(self, codes: IntArray, digit: int, values: IntArray | int) -> IntArray:
+        changed: IntArray = codes + (values - self.get(codes, digit)) * self.place[digit]
+        return changed
+
+    def run(
+        self, process: int, sources: IntArray, room: int
+    ) -> tuple[IntArray, IntArray, FloatArray]:
+        """The transitions when `process` runs: from which state, to which, with what chance."""
+        distance, start = self.system.distance[process], self.system.read_start
+        codes, chance = sources, np.ones(len(sources))
+        least = np.full(len(codes), distance)
+        for register in range(start[process], start[process + 1]):
+            digit = self.size + register
+            written = self.get(codes, self.writer[register])
+            seen = np.where(written == _UNKNOWN, self.get(codes, digit), written)
+            # A register that is read for the first time takes each of its values.
+            copies = np.where(seen == _UNKNOWN, distance + 1, 1)
+            if copies.sum() > room:
+                raise TooManyStatesError
+            rows = np.repeat(np.arange(len(codes)), copies)
+            sources, codes, chance, seen = sources[rows], codes[rows], chance[rows], seen[rows]
+            drawn = np.flatnonzero(seen == _UNKNOWN)
+            seen[drawn] = np.arange(len(drawn)) % (distance + 1)
+            chance[drawn] *= np.where(seen[drawn] == distance, self.size - distance, 1) / self.size
+            codes[drawn] = self.put(codes[drawn], digit, seen[drawn])
+            least = np.minimum(least[rows], seen)
+        codes = self.put(codes, process, np.minimum(least + 1, self.size - 1) if distance else 0)
+        for register in np.flatnonzero(self.writer == process).tolist():
+            codes = self.put(codes, self.size + register, _UNKNOWN)
+        return sources, codes, chance
+
+    def chance_legal(self, codes: IntArray) -> FloatArray:
+        """Cells that nobody has written since the fault may be right by luck."""
+        legal = np.ones(len(codes))
+        cells = np.diff(self.system.cell_start)
+        for process, distance in enumerate(self.system.distance.tolist()):
+            value = self.get(codes, process)
+            registers = np.flatnonzero(self.writer == process).tolist()
+            luck = np.full(len(codes), 1 / self.size ** int(cells[process] - len(registers)))
+            for register in registers:
+                seen, alike = self.get(codes, self.size + register), self.alike[register]
+                lookalikes = 1 if distance < alike else self.size - alike
+                looks_right = seen == min(distance, alike)
+                luck *= np.where(seen == _UNKNOWN, 1 / self.size, looks_right / lookalikes)
+            legal *= np.where(value == _UNKNOWN, luck, value == distance)
+        return legal
