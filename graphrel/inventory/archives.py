@@ -17,7 +17,6 @@ MAX_CELLS = 20_000_000  # of a sheet, from A1 to its farthest value
 _XLSX_CELL = rb"<(?:\w+:)?c\s[^<>]*?\b"
 _XLSX_FILLED = re.compile(_XLSX_CELL + rb"""r=["']([A-Z]{1,9})(\d{1,18})["'][^<>]*(?<!/)>""")
 _XLSX_SHARED = re.compile(_XLSX_CELL + rb"""t=["']s["'][^<>]*><(?:\w+:)?v>(\d{1,18})""")
-_XLSX_FAILED = re.compile(rb"""(\st=["'])e(["'][^<>]*>)""")
 _XLSX_UNCALCULATED = re.compile(
     rb'<c r="(\w+)"((?:(?!t="str")[^<>])*)><f\b[^<>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
 )
@@ -57,10 +56,11 @@ def _checked_xlsx_sheet(origin: str, sheet: bytes, strings: list[bytes]) -> byte
     last = max(letters, key=lambda name: (len(name), name))
     width = sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(last[::-1]))
     _check_extent(origin, width, height)
-    uses = Counter(int(cell[1]) for cell in _XLSX_SHARED.finditer(sheet))
+    uses = Counter(int(cell[1]) for cell in _XLSX_SHARED.finditer(sheet if strings else b""))
     _check_size(origin, sum(len(text) * uses[number] for number, text in enumerate(strings)))
-    sheet = _XLSX_FAILED.sub(rb"\1str\2", sheet)
-    return _XLSX_UNCALCULATED.sub(rb'<c r="\1" t="str"><v>#UNCALCULATED!</v></c>', sheet)
+    if b"<f" in sheet:
+        sheet = _XLSX_UNCALCULATED.sub(rb'<c r="\1" t="str"><v>#UNCALCULATED!</v></c>', sheet)
+    return sheet.replace(b' t="e"', b' t="str"')
 
 
 def _checked_ods(origin: str, content: bytes, warnings: list[str]) -> bytes:

@@ -139,6 +139,9 @@ def parse_json(origin: str, text: str) -> Any:
     if np.where(np.isin(marks, list(b"[{")), 1, -1).cumsum().max(initial=0) > MAX_NESTING:
         raise too_deep(origin)
     try:
-        return json.loads(text)
+        document = json.loads(text)
+        if "\\ud" in text or "\\uD" in text:  # JSON can spell half a character; UTF-8 cannot
+            json.dumps(document, ensure_ascii=False).encode()
     except ValueError as error:
         raise InputError(f"{origin} is not whole, valid JSON: {error}. Save it again.") from None
+    return document

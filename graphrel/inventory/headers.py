@@ -133,7 +133,9 @@ def meanings(
     rivals: dict[str, dict[str, Meaning]] = defaultdict(dict)
     for header in headers:
         meaning = None if header in found else usual_meaning(kind, header)
-        if meaning and meaning.column not in named and (header == meaning.column or not is_export):
+        if meaning is None or meaning.column in named:
+            continue
+        if plain(header) == plain(meaning.column) or not is_export:
             rivals[meaning.column][header] = meaning
     for column, claims in rivals.items():
         header = _choose(origin, column, list(claims), headers)

@@ -11,6 +11,7 @@ from graphrel.table import Table
 
 _NO_VALUE = frozenset({"", "-", "–", "—", "n/a", "na", "nan", "none", "null", "\\n"})
 _NEVER_THOUSANDS = ("probability", "availability", "unavailability", "latitude", "longitude")
+_FIGURES = {*_NEVER_THOUSANDS, *UNITS, "cost"}
 _NUMBER = re.compile(
     r"[€$£]?\s*(?P<sign>[-+−]?)(?P<digits>[.,]?\d(?:[\d.,'’\s]*\d)?)(?P<exponent>[eE][-+]?\d+)?"
     r"\s*(?P<unit>%|[a-zA-Z]*)[€$£°]?"
@@ -51,10 +52,12 @@ def standard_numbers(
                 standard[name] = _replaced(table.columns[name], values)
                 continue
         parsed[name] = {cell: number for cell in cells if (number := _parse(name, cell))}
-    mark = mark or _decimal_mark(table, parsed, reading)
+    # Among users' own columns, a 1.2 may be a version: it says nothing of other columns.
+    shown = {each for name in parsed.keys() & _FIGURES for each in _marks_shown(parsed[name])}
     for name, numbers in parsed.items():
+        column_mark = mark or _decimal_mark(table, name, numbers, shown, reading)
         spelled = {cell: None for cell in texts[name] if cell.casefold() in _NO_VALUE} | {
-            cell: _value(name, number, mark, units[name]) or cell
+            cell: _value(name, number, column_mark, units[name]) or cell
             for cell, number in numbers.items()
         }
         standard[name] = _replaced(_in_standard_unit(table, name, units[name]), spelled)
@@ -78,38 +81,37 @@ def _parse(column: str, cell: str) -> _Number | None:
     return _Number(by_mark, match["unit"].casefold()) if by_mark else None
 
 
-def _decimal_mark(table: Table, parsed: Mapping[str, dict[str, _Number]], reading: Reading) -> str:
-    """The mark that the table's unmistakable numbers use, where any other number needs it."""
-    shown = {
-        mark
-        for numbers in parsed.values()
-        for number in numbers.values()
-        if len(number.by_mark) == 1
-        for mark in number.by_mark
+def _marks_shown(numbers: Mapping[str, _Number]) -> set[str]:
+    """The decimal marks of the numbers that can be read in one way only."""
+    return {mark for each in numbers.values() if len(each.by_mark) == 1 for mark in each.by_mark}
+
+
+def _decimal_mark(
+    table: Table, column: str, numbers: Mapping[str, _Number], shown: set[str], reading: Reading
+) -> str:
+    """The mark for a column's ambiguous numbers: the only one that it and the figures show."""
+    marks = shown | _marks_shown(numbers)
+    mark = marks.pop() if len(marks) == 1 else None
+    doubtful = {
+        cell
+        for cell, number in numbers.items()
+        if number.is_ambiguous and (mark is None or mark not in cell)
     }
-    mark = next(iter(shown)) if len(shown) == 1 else None
-    for name, numbers in parsed.items():
-        doubtful = {
-            cell
-            for cell, number in numbers.items()
-            if number.is_ambiguous and (mark is None or mark not in cell)
-        }
-        if not doubtful:
+    for row, cell in enumerate(table.columns[column] if doubtful else ()):
+        if type(cell) is not str or cell not in doubtful:
             continue
-        cells = enumerate(table.columns[name])
-        row, cell = next(
-            (row, cell) for row, cell in cells if type(cell) is str and cell in doubtful
-        )
+        readings = numbers[cell].by_mark
         if mark is None:
             raise table.error(
                 row,
-                f"{name} is {cell}, which may be {' or '.join(numbers[cell].by_mark.values())}. "
+                f"{column} is {cell}, which may be {' or '.join(readings.values())}. "
                 "Name the decimal mark with --decimal . or --decimal ,",
             )
         reading.warnings.append(
-            f"{table.where(row)}: {name} {cell} is read as {numbers[cell].by_mark[mark]}, since "
-            f"the other numbers have {mark!r} as their decimal mark. --decimal settles it."
+            f"{table.where(row)}: {column} {cell} is read as {readings[mark]}, since the other "
+            f"numbers have {mark!r} as their decimal mark. --decimal settles it."
         )
+        break
     return mark or "."
 
 
@@ -120,7 +122,7 @@ def _value(column: str, number: _Number, mark: str, header_unit: str | None) -> 
         return repr(float(text) * UNITS[column][str(unit)])
     if unit == "%":
         # Nothing works 0.999% of the time: under "Availability (%)", that is a fraction.
-        is_fraction = not number.unit and column != "unavailability" and float(text) <= 1
+        is_fraction = not number.unit and column == "availability" and float(text) <= 1
         return text if is_fraction else f"{text}%"
     return None if unit else text
 

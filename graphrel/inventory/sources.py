@@ -111,7 +111,7 @@ def _check_whole(records: Records, reading: Reading) -> None:
     if member is not None and records.srlgs is None:
         raise links.error(
             member,
-            f"nobody defines the link's groups ({links.columns['srlgs'][member]}). List each "
+            f"nobody defines the link's groups, {links.columns['srlgs'][member]!r}. List each "
             "group's id and probability in a file, and name that with --srlgs. To do without "
             "shared risks, pass --column srlgs=",
         )
