@@ -1,0 +1,84 @@
+import os
+import shutil
+import socket
+import subprocess
+import tempfile
+import uuid
+from pathlib import Path
+
+import pytest
+import sqlalchemy
+from inventories import running_netbox
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Write text or bytes to a scratch file, and give its path."""
+
+    def to_file(content, name="links.csv"):
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return to_file
+
+
+@pytest.fixture
+def netbox(monkeypatch):
+    monkeypatch.setenv("NETBOX_TOKEN", "0123456789abcdef")
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with running_netbox() as server:
+        yield server
+
+
+@pytest.fixture
+def closed_port():
+    """A port of our own at which nothing listens."""
+    with socket.socket() as held:
+        held.bind(("127.0.0.1", 0))
+        yield held.getsockname()[1]
+
+
+@pytest.fixture(scope="session")
+def postgres_server():
+    """The URL in GRAPHREL_TEST_POSTGRES, else that of a scratch cluster."""
+    if url := os.environ.get("GRAPHREL_TEST_POSTGRES"):
+        yield sqlalchemy.make_url(url)
+        return
+    found = [*Path("/usr/lib/postgresql").glob("*/bin/pg_ctl"), shutil.which("pg_ctl")]
+    folders = [Path(path).resolve().parent for path in found if path]
+    if not (binaries := next((each for each in folders if (each / "postgres").exists()), None)):
+        pytest.skip("PostgreSQL is not installed")
+    with socket.socket() as free:
+        free.bind(("127.0.0.1", 0))
+        port = free.getsockname()[1]
+    user = "postgres" if os.name == "posix" and os.geteuid() == 0 else None  # it refuses root
+    with tempfile.TemporaryDirectory() as folder:
+        if user:
+            shutil.chown(folder, user)
+
+        def run(program, *arguments):
+            command = [binaries / program, "-D", "data", *arguments]
+            subprocess.run(command, cwd=folder, user=user, check=True, stdout=subprocess.DEVNULL)
+
+        password = f"p@ss/{uuid.uuid4().hex}"
+        Path(folder, "password").write_text(password)
+        access = ["-U", "tester", "-A", "scram-sha-256", "--pwfile=password"]
+        run("initdb", *access, "-E", "UTF8", "--no-locale", "--no-sync")
+        options = f"-p {port} -h 127.0.0.1 -c unix_socket_directories= -c fsync=off"
+        run("pg_ctl", "start", "-w", "-l", "log", "-o", options)
+        yield sqlalchemy.URL.create(
+            "postgresql+psycopg", "tester", password, "127.0.0.1", port, "postgres"
+        )
+        run("pg_ctl", "stop", "-m", "immediate")
+
+
+@pytest.fixture
+def postgres(postgres_server):
+    """An engine on an empty database of its own."""
+    name = f"graphrel_{uuid.uuid4().hex}"
+    options = {"isolation_level": "AUTOCOMMIT", "poolclass": sqlalchemy.NullPool}
+    with sqlalchemy.create_engine(postgres_server, **options).connect() as admin:
+        admin.exec_driver_sql(f"CREATE DATABASE {name}")
+        yield sqlalchemy.create_engine(postgres_server.set(database=name), **options)
+        admin.exec_driver_sql(f"DROP DATABASE {name} WITH (FORCE)")

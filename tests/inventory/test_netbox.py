@@ -1,0 +1,178 @@
+"""NetBox, on loopback: a real server's recorded replies, and made-up ones for the rest."""
+
+import pytest
+from inventories import contents, running_netbox
+
+import graphrel as gr
+
+GROUPS = "id,probability\nbridge-oder,0.9999\nduct-A2,0.999\nduct-A4,0.9995\n"
+
+
+def site(number, status="active"):
+    return {"id": number, "slug": f"s{number}", "name": f"S{number}", "status": {"value": status}}
+
+
+def circuit(number, a, z, **custom_fields):
+    ends = [{"termination_type": "dcim.site", "termination": {"id": end}} for end in (a, z)]
+    return {
+        "id": number,
+        "cid": f"C{number}",
+        "status": {"value": "active"},
+        "termination_a": ends[0],
+        "termination_z": ends[1],
+        "custom_fields": {"sla": 99.9} | custom_fields,
+    }
+
+
+def cable(number, a_devices, b_devices, port="dcim.interface", status="connected"):
+    a, b = (
+        [{"object_type": port, "object": {"device": {"id": device}}} for device in devices]
+        for devices in (a_devices, b_devices)
+    )
+    ends = {"a_terminations": a, "b_terminations": b}
+    length = {"length": 1500, "length_unit": {"value": "m"}}
+    return {"id": number, "label": "", "status": {"value": status}} | ends | length
+
+
+@pytest.fixture
+def ring(netbox):
+    netbox.lists = {
+        "sites": [site(number) for number in range(12)],
+        "circuits": [circuit(number, number, (number + 1) % 12) for number in range(12)],
+        "devices": [{"id": number, "site": {"id": number // 10}} for number in (10, 11, 20, 30)],
+    }
+    return netbox
+
+
+@pytest.mark.parametrize(("version", "links"), [("4.1", 13), ("4.7", 14)])
+def test_a_real_servers_replies(version, links, netbox, data, write):
+    netbox.replay(data / "netbox" / version)
+    net = gr.read(netbox.url, srlgs=write(GROUPS, "groups.csv"))
+    found = contents(net)
+    assert (len(net.site_ids), len(net.link_ids), net.warnings) == (8, links, ())
+    assert found["sites"]["poznan"]["name"] == "Poznań"
+    assert found["sites"]["poznan"]["availability"] == 0.9998
+    assert found["links"]["EC-002"]["srlgs"] == ["bridge-oder", "duct-A2"]
+    assert found["links"]["EC-002"]["probability"] == 0.999
+    assert found["links"]["EC-012"]["probability_source"] == "length"
+    assert found["links"]["DF-001"]["length_km"] == 340
+    assert found["ends"]["DF-001"] == ["leipzig", "szczecin"]
+    skipped = ["ends at a provider network", "lacks an end", "is planned", "is decommissioned"]
+    if version == "4.7":
+        skipped.append("ends at a region")
+        assert found["ends"]["EC-017"] == ["dresden", "katowice"]
+        assert found["links"]["EC-007"]["length_km"] == pytest.approx(75 * 1.609344)
+    assert net.skipped == {f"circuit {reason}": 1 for reason in skipped}
+
+
+def test_the_user_names_the_custom_fields(ring, write):
+    ring.lists["circuits"][0] = circuit(0, 0, 1, ducts=[{"id": 4, "name": "d"}], km=7, source="x")
+    columns = {"availability": "sla", "srlgs": "ducts"}
+    with pytest.raises(gr.InputError, match=r"'C0': nobody defines.*--srlgs"):
+        gr.read(ring.url, columns=columns)
+    net = gr.read(ring.url, columns=columns, srlgs=write("id,probability\nd,0.9", "groups.csv"))
+    link = net.links.rows()[0]
+    assert (link["probability"], link["srlgs"], link["length_km"]) == (0.999, ["d"], 7)
+    assert link["cf_source"] == "x"
+    with pytest.raises(gr.InputError, match=r"no column 'slo'.*'sla'"):
+        gr.read(ring.url, columns={"availability": "slo"})
+
+
+def test_groups_can_be_left_out(ring):
+    ring.lists["circuits"][0] = circuit(0, 0, 1, srlgs=["d"])
+    assert not any(gr.read(ring.url, 0.9, columns={"srlgs": ""}).links.srlgs)
+
+
+def test_all_that_is_skipped_is_counted(ring):
+    ring.lists["sites"] += [site(20, "planned"), site(21, "decommissioning")]
+    ring.lists["circuits"] += [circuit(20, 0, 21) | {"cid": "C0"}, circuit(21, 0, 99)]
+    ring.lists["cables"] = [
+        cable(1, [10, 11], [20]),
+        cable(2, [10], [11]),
+        cable(3, [10], [20], status="planned"),
+        cable(4, [10], [20], port="dcim.powerport"),
+        cable(5, [10], [20], port="circuits.circuittermination"),
+        cable(6, [10], [20, 30]),
+        cable(7, [10], []),
+    ]
+    net = gr.read(ring.url, 0.9)
+    links = contents(net)["links"]
+    assert {"C0/circuit-0", "C0/circuit-20"} < links.keys()
+    assert (len(links), links["cable-1"]["length_km"]) == (14, 1.5)
+    assert net.skipped == {
+        "site is planned": 1,
+        "circuit ends at something that the token may not view": 1,
+        "cable stays within one site": 1,
+        "cable is planned": 1,
+        "cable ends at a power or console port": 1,
+        "cable ends at a circuit": 1,
+        "cable forks to several sites": 1,
+        "cable lacks an end": 1,
+    }
+
+
+@pytest.mark.parametrize(
+    ("token", "header"),
+    [("abc\n", "Token abc"), ("Token abc", "Token abc"), ("nbt_key.abc", "Bearer nbt_key.abc")],
+)
+def test_both_kinds_of_token(token, header, ring, monkeypatch):
+    monkeypatch.setenv("NETBOX_TOKEN", token)
+    ring.authorization = header
+    assert gr.read(f"{ring.url}/api/", 0.9).source == ring.url
+
+
+def test_no_failure_shows_the_token(ring, monkeypatch, closed_port):
+    monkeypatch.setenv("NETBOX_TOKEN", "hunter2")
+    for url, error, message in [
+        (ring.url, gr.ServerError, r"403: Invalid token Token \*\*\*.*NETBOX_TOKEN"),
+        (f"http://127.0.0.1:{closed_port}?key=hunter2", gr.ServerError, "Connection refused"),
+        (ring.url.replace("//", "//me:hunter2@"), gr.InputError, "Leave credentials out"),
+    ]:
+        with pytest.raises(error, match=message) as raised:
+            gr.read(url)
+        assert "hunter2" not in str(raised.value)
+
+
+def test_the_token_goes_to_the_named_server_only(ring):
+    with running_netbox() as other:
+        ring.next_url = other.url
+        assert len(gr.read(ring.url, 0.9).link_ids) == 12
+        ring.interfere = lambda name, offset: (302, f"{other.url}/api/dcim/sites/")
+        with pytest.raises(gr.ServerError, match=f"redirects to {other.url}"):
+            gr.read(ring.url, 0.9)
+        assert other.asked == []
+
+
+@pytest.mark.parametrize(
+    ("reply", "message"),
+    [
+        ((500, "Oops"), "did not give its circuits .500"),
+        ((200, "<html>Sign in</html>"), "does not answer as NetBox"),
+        ((200, {"hello": 1}), "does not answer as NetBox"),
+        ((200, {"count": 11, "next": None, "results": [circuit(11, 0, 1)]}), "try again"),
+        ((200, {"count": 12, "next": None, "results": [circuit(1, 0, 1)] * 2}), "try again"),
+        (
+            (200, {"count": 12, "next": "/api/circuits/circuits/?offset=10", "results": []}),
+            "circle",
+        ),
+    ],
+)
+def test_a_server_that_fails_half_way(reply, message, ring):
+    ring.interfere = lambda *page: reply if page == ("circuits", 10) else None
+    with pytest.raises(gr.ServerError, match=message):
+        gr.read(ring.url, 0.9)
+
+
+def test_a_failed_or_empty_read_prunes_nothing(ring, store, cli):
+    def sync(exit_code):
+        options = ["--prune", "--yes", "--column", "availability=sla"]
+        printed = cli("sync", "n", ring.url, *options, exit_code=exit_code).output
+        assert len(store.load("n").link_ids) == 12
+        return printed
+
+    ring.lists["circuits"].append(circuit(12, 0, 1) | {"status": {"value": "planned"}})
+    assert "circuit is planned" in sync(0)
+    ring.interfere = lambda *page: (502, "") if page == ("circuits", 10) else None
+    assert "502" in sync(3)
+    ring.lists["circuits"] = []
+    assert "no active circuit or cable" in sync(2)
