@@ -64,7 +64,7 @@ def commands(command=main, words=()):
         yield from commands(child, (*words, name))
 
 
-@pytest.mark.parametrize("words", commands(), ids=" ".join)
+@pytest.mark.parametrize("words", list(commands()), ids=" ".join)
 def test_each_help_gives_an_example(cli, words):
     assert "Example" in cli(*words, "--help").stdout
 

@@ -72,7 +72,8 @@ def refuse_collisions(tx: Transaction, mapping: GraphMapping, claim: Claim) -> N
     for other in others.values():
         if other.label == claim.label:
             raise refusal(label, f"belongs to the result {other.name!r}")
-    if own is None:
+    # The cheap question first: the full one is a new statement, and so a new plan, for each label.
+    if own is None and tx.run(statement("result/label_exists"), label=claim.label).value():
         cypher = mapping.statement("result/label_is_taken", label=quoted(claim.label))
         if tx.run(cypher, network=mapping.network, label=claim.label).single(strict=True)[0]:
             raise refusal(label, "is already in use")

@@ -1,0 +1,3 @@
+CALL db.labels() YIELD label
+WHERE label = $label
+RETURN label
