@@ -50,7 +50,8 @@ def lightpath(
     deadline = Deadline.after(time_limit)
     start, end = net.find_site(source), net.find_site(target)
     graph = RiskGraph.of(failure_model(net, fail))
-    router = Router(graph, end, method, max_hops, _routes.checked_budget(method, budget), deadline)
+    budget = _routes.checked_budget(method, budget)
+    router = Router(graph, end, method, max_hops, budget, deadline, only_source=start)
     if not router.reaches(start):
         raise _routes.no_route(net, graph, start, end)
     found = router.find(start)

@@ -14,9 +14,11 @@ from graphrel.algorithms.routing.graph import Events, RiskGraph
 
 
 class DistanceBound:
-    def __init__(self, graph: RiskGraph, target: int) -> None:
+    """A site that the flood does not reach by the time `horizon` counts as infinitely far."""
+
+    def __init__(self, graph: RiskGraph, target: int, horizon: float = math.inf) -> None:
         self._cost = graph.cost
-        self.arrival, self._payment_starts = _flood(graph, target)
+        self.arrival, self._payment_starts = _flood(graph, target, horizon)
 
     def remaining(self, site: int, paid: Events) -> float:
         """The least cost between `site` and the target for a route that has `paid` for groups."""
@@ -27,14 +29,14 @@ class DistanceBound:
         return max(bound, 0.0)
 
 
-def _flood(graph: RiskGraph, target: int) -> tuple[list[float], dict[int, float]]:
+def _flood(graph: RiskGraph, target: int, horizon: float) -> tuple[list[float], dict[int, float]]:
     """When the flood reaches each site, and when it starts to pay for each group."""
     cost, own_cost, shared = graph.cost, graph.own_cost, graph.shared
     arrival = [math.inf] * graph.site_count
     starts: dict[int, float] = {}
     arrival[target] = 0.0
     queue = sorted((0.0, site, link, own_cost[link]) for site, link in graph.neighbours[target])
-    while queue and queue[0][0] < math.inf:
+    while queue and queue[0][0] < horizon:
         now, site, link, owed = heappop(queue)
         if arrival[site] < math.inf:
             continue

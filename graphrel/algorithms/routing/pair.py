@@ -195,7 +195,13 @@ class PairSearch:
 
     def _find_side(self, shared: Events, avoids: Events) -> _Side | None:
         graph = self._graph.repriced(dict.fromkeys(shared, 0.0) | dict.fromkeys(avoids, math.inf))
-        router = Router(graph, self._target, max_hops=self._max_hops, deadline=self._deadline)
+        router = Router(
+            graph,
+            self._target,
+            max_hops=self._max_hops,
+            deadline=self._deadline,
+            only_source=self._source,
+        )
         if (found := router.find(self._source)) is None:
             return None
         least = found.cost if found.proven else found.least

@@ -1,5 +1,6 @@
 """Router: the routes to one target, by any of the six methods."""
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -35,6 +36,7 @@ class Router:
     max_hops: int | None = None
     budget: int = DEFAULT_BUDGET
     deadline: Deadline = NEVER
+    only_source: int | None = None  # if no other is asked for, what lies beyond it is spared
 
     def reaches(self, source: int) -> bool:
         """Whether any route can work, within the hop limit."""
@@ -103,11 +105,13 @@ class Router:
 
     def _bounded(self, route: Route) -> Found:
         cost, source = self.graph.inner_cost(route), route.sites[0]
-        if self._shares_groups:
-            least = self._bound.arrival[source]
-        else:
-            least = self.graph.inner_cost(self._quick_trails[source].route())
+        least = self._bound.arrival[source] if self._shares_groups else math.inf
+        if least == math.inf:  # the quick route is the best
+            least = self._quick_cost(source)
         return Found(route, cost, min(least, cost))
+
+    def _quick_cost(self, source: int) -> float:
+        return self.graph.inner_cost(self._quick_trails[source].route())
 
     @cached_property
     def _quick_trails(self) -> dict[int, Trail]:
@@ -115,6 +119,8 @@ class Router:
         trails: dict[int, Trail] = {}
         for trail in cheapest_trails(self.graph, self.target, self.max_hops, "once"):
             trails.setdefault(trail.site, trail)
+            if trail.site == self.only_source:
+                break
         return trails
 
     @cached_property
@@ -123,7 +129,9 @@ class Router:
 
     @cached_property
     def _bound(self) -> DistanceBound:
-        return DistanceBound(self.graph, self.target)
+        if self.only_source is None:
+            return DistanceBound(self.graph, self.target)
+        return DistanceBound(self.graph, self.target, self._quick_cost(self.only_source))
 
     @cached_property
     def _spare_hops(self) -> dict[int, int] | None:

@@ -35,10 +35,10 @@ def _augmenting_trail(
     flow: dict[int, int],
     potential: list[float],
 ) -> tuple[Trail | None, list[float]]:
-    """The cheapest trail on free links and against the flow, and the distance to each site."""
+    """The cheapest trail on free links and against the flow, and each site's next potential."""
     full = set(flow.values()) if by_sites else set()
-    distance = potential.copy()
-    settled, arrived, pushed = set(), None, 0
+    distance: dict[int, float] = {}
+    settled, pushed = set(), 0
     queue = [(0.0, pushed, Trail(source), False)]
     while queue:
         cost, _, trail, must_turn_back = heappop(queue)
@@ -46,9 +46,9 @@ def _augmenting_trail(
         if (here, must_turn_back) in settled:
             continue
         settled.add((here, must_turn_back))
-        distance[here] += cost
+        distance.setdefault(here, cost)
         if here == target:
-            arrived = arrived or trail
+            return trail, [distance.get(site, cost) for site in range(graph.site_count)]
         for site, link in graph.neighbours[here]:
             against = flow.get(link) == here
             if against or (link not in flow and not must_turn_back):
@@ -58,7 +58,7 @@ def _augmenting_trail(
                 pushed += 1
                 entry = Trail(site, link, trail), site in full and not against
                 heappush(queue, (cost + max(step, 0.0), pushed, *entry))
-    return arrived, distance
+    return None, potential
 
 
 def _take_route(graph: RiskGraph, source: int, target: int, flow: dict[int, int]) -> Route:
