@@ -131,7 +131,7 @@ def measure(write, options, count):
         tiny, path = Path(folder, "tiny"), Path(folder, "links")
         write(tiny, links(100))
         in_a_process(lambda: write(path, links(count)))
-        return min(in_a_process(read) for _ in range(3 if 1000 < count < 1_000_000 else 1))
+        return min(in_a_process(read) for _ in range(2 if 1000 < count < 1_000_000 else 1))
 
 
 def main():
