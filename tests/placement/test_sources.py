@@ -92,7 +92,8 @@ SHORTCUTS = {
     "no time": {},
     "no table": {(on_mesh, "MOST_ROUTES"): 21},
     "no proof": {
-        (search, "_MOST_SETS"): 0,
+        (search, "_MOST_STEPS"): 0,
+        (search, "_SHAKEN_STEPS"): 5,
         (united, "_MOST_SOURCES_BY_SUBSETS"): 2,
         (programs, "_MOST_VARIABLES"): 0,
         (programs, "_ASCENT_ROUNDS"): 2,

@@ -9,7 +9,7 @@ from numba.core import event
 
 from graphrel.algorithms.model import Progress
 
-_RELIABLE_SECONDS = 0.3  # a pace that was measured over less than this may be far off
+_TRIAL = 1 / 30  # the share of its time that work gets before it is judged by its pace
 
 
 class OutOfTime(Exception):
@@ -38,13 +38,13 @@ class Clock:
     def task(self, name: str, part: float = 1.0, all_or_nothing: bool = True) -> Progress:
         """A progress callback that raises OutOfTime after this `part` of the time that is left.
 
-        Work that is `all_or_nothing` is stopped as soon as its pace shows that it will be late.
+        Work that is `all_or_nothing` is stopped once its pace shows that it will be late.
         """
         progress, started, allowed = self._progress_of(name), self._now(), part * self.seconds_left
 
         def check(share: float) -> None:
             spent = self._now() - started
-            late = spent * spent > share * allowed * (spent + _RELIABLE_SECONDS)
+            late = spent > allowed * max(share, _TRIAL)
             if share < 1 and (spent >= allowed or (late and all_or_nothing)):
                 progress(1.0)
                 raise OutOfTime

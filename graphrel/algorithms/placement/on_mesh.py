@@ -109,7 +109,7 @@ def _superior(problem: Problem, cost: dict[int, FloatArray], clock: Clock) -> Ch
     losses = np.full(len(problem.weight), np.inf)
     if problem.ranks_singles:
         losses[candidates] = [problem.loss(cost[site]) for site in candidates.tolist()]
-        return search.rank_singles(problem, losses, "exhaustive")
+        return search.rank_singles(problem, losses, "single")
     is_sum, target = problem.objective == "sum", problem.target
     lost = np.array([cost[site][target] for site in _possible_sources(problem)])
     if is_sum:
@@ -147,8 +147,9 @@ def _united(problem: Problem, routes: Routes, trees: list[RouteTree], clock: Clo
     one_more = UnitedLosses(problem, routes, trees)
     if start and problem.loss(np.min([cost[site] for site in start], axis=0)) > _MOST_RESOLVED_COST:
         return Choice(start, "superior", proven=False)
-    best = search.best_placement if one_more.is_exact else search.swapped_greedy
-    return best(problem, one_more, clock, start)
+    if not one_more.is_exact:
+        return search.swapped_greedy(problem, one_more, clock, start)
+    return search.best_placement(problem, one_more, clock, start, one_more.excess)
 
 
 def _with_all_routes(

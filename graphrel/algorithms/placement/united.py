@@ -1,5 +1,6 @@
 """United sources on a mesh: the loss with each site as one more source."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,6 +13,7 @@ from graphrel.algorithms.placement.routes import Routes, RouteTree
 
 _Nodes = NDArray[np.int32]  # half the memory, for tables of n² entries
 
+_WORST = -1.0  # in place of an allowed miss: take the worst target's instead of a sum
 _MOST_SOURCES_BY_SUBSETS = 8  # inclusion and exclusion takes 2^k steps for each route
 
 
@@ -37,10 +39,19 @@ class UnitedLosses:
         )
 
     def __call__(self, sources: Sequence[int]) -> FloatArray:
+        if self._is_sum:
+            return self.excess(sources, 0.0)
+        return cost_of_miss(self._add_up(sources, _WORST))
+
+    def excess(self, sources: Sequence[int], beyond: float) -> FloatArray:
+        """The weighted sum of how far each target's miss exceeds that of the cost `beyond`."""
+        return self._add_up(sources, -math.expm1(-beyond))
+
+    def _add_up(self, sources: Sequence[int], allowed: float) -> FloatArray:
         losses = np.zeros(self._table[3].shape[1])
         add_up = _by_subsets if self._by_subsets else _by_branches
-        add_up(*self._table, np.array(sources, dtype=np.int64), self._is_sum, losses)
-        return losses if self._is_sum else cost_of_miss(losses)
+        add_up(*self._table, np.array(sources, dtype=np.int64), allowed, losses)
+        return losses
 
 
 @kernel
@@ -52,7 +63,7 @@ def _by_branches(
     down: FloatArray,
     weight: FloatArray,
     sources: IntArray,
-    is_sum: bool,
+    allowed: float,
     losses: FloatArray,
 ) -> None:
     """Where branches fail independently. O(n) for each target.
@@ -80,7 +91,7 @@ def _by_branches(
             if unfed[node] < 1 and rest > 0:
                 rest /= fails + (1 - fails) * unfed[node]
             miss[node], slope[node] = miss[up] + rest * fails, rest * (1 - fails)
-        _count(nodes[target], miss, miss[0] + slope[0] * unfed[0], weight[target], is_sum, losses)
+        _count(nodes[target], miss, miss[0] + slope[0] * unfed[0], weight[target], allowed, losses)
 
 
 @kernel
@@ -92,7 +103,7 @@ def _by_subsets(
     down: FloatArray,
     weight: FloatArray,
     sources: IntArray,
-    is_sum: bool,
+    allowed: float,
     losses: FloatArray,
 ) -> None:
     """Whatever the routes share, by inclusion and exclusion. O(2^k n) for each target.
@@ -138,7 +149,7 @@ def _by_subsets(
                 broken[node + 1, subset] = chance
                 total += sign[subset] * chance
             miss[node] = total
-        _count(nodes[target], miss, before, weight[target], is_sum, losses)
+        _count(nodes[target], miss, before, weight[target], allowed, losses)
 
 
 @kernel
@@ -151,9 +162,12 @@ def _most_nodes(start: IntArray) -> int:
 
 @kernel
 def _count(
-    node: _Nodes, miss: FloatArray, before: float, weight: float, is_sum: bool, losses: FloatArray
+    node: _Nodes, miss: FloatArray, before: float, weight: float, allowed: float, losses: FloatArray
 ) -> None:
     """Count one target in the loss of each site, which leaves it as `before` if it has no route."""
     for site in range(len(node)):
         missed = miss[node[site]] if node[site] >= 0 else before
-        losses[site] = losses[site] + weight * missed if is_sum else max(losses[site], missed)
+        if allowed == _WORST:
+            losses[site] = max(losses[site], missed)
+        else:
+            losses[site] += weight * max(missed - allowed, 0.0)
