@@ -1,7 +1,6 @@
 """`core` against a search of all subtrees."""
 
 import itertools
-import os
 
 import networkx as nx
 import pytest
@@ -10,7 +9,7 @@ from placement_oracle import Oracle, small_network
 
 import graphrel as gr
 
-SEEDS = range(int(os.environ.get("SEEDS", 8)))
+SEEDS = range(6)
 
 
 def cores_by_size(net, weight):

@@ -10,7 +10,7 @@ from graphrel.algorithms.placement.prices import Prices
 from graphrel.algorithms.placement.routes import GroupRoutes
 from graphrel.algorithms.trees.core import best_core, most_leaves
 from graphrel.algorithms.trees.reach import reach_cost
-from graphrel.algorithms.trees.rooted import Tree, spanning_tree, spans_all_routes
+from graphrel.algorithms.trees.rooted import Tree, holds_every_link, spanning_tree, spans_all_routes
 from graphrel.errors import InputError, NoSolutionError, counted
 
 _MOST_SAVINGS = 50_000_000  # sites × leaves; each takes 32 bytes
@@ -56,10 +56,9 @@ def place_core(
     floor, caveats = _floor(prices, tree, weight, leaves * (diameter // 2) + 2), []
     if prices.shares_groups:
         # A shared group is priced at its most and at its least, and the better core is kept.
-        cheap = spanning_tree(model.ends, prices.link_share, prices.site) if not is_mesh else None
         shared = tree._replace(link_cost=np.append(prices.link_share, np.inf)[tree.link])
         hopeful, is_bound = search(shared)
-        if is_bound and cheap is not None and (cheap.link == tree.link).all():
+        if is_bound and holds_every_link(tree, prices.link):
             floor = max(floor, loss(_independent_cost(shared, model.ends, hopeful)))
         costs = [_full_cost(model, tree, each, clock) for each in (links, hopeful)]
         links, cost = min(zip((links, hopeful), costs, strict=True), key=lambda each: loss(each[1]))

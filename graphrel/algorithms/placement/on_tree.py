@@ -38,7 +38,7 @@ def _for_sum(problem: Problem, tree: Tree, clock: Clock) -> Choice:
         return loss_as_source(tree, sides(tree, weight, sources))
 
     if problem.ranks_singles:
-        return search.rank_singles(problem, one_more([]), "tree-single")
+        return search.rank_singles(problem, one_more([]), "single")
     try:
         if problem.k == problem.free == 2:
             best_pair = pairs.united_pair if problem.is_united else pairs.superior_pair
@@ -57,7 +57,7 @@ def _for_sum(problem: Problem, tree: Tree, clock: Clock) -> Choice:
 def _for_min(problem: Problem, tree: Tree) -> Choice:
     target = problem.target
     if problem.ranks_singles:
-        return search.rank_singles(problem, farthest_cost(tree, target), "tree-single")
+        return search.rank_singles(problem, farthest_cost(tree, target), "single")
     pieces = len(np.unique(tree.piece[target]))
     is_open_pair = problem.k == problem.free == 2 and problem.candidate[target].all()
     if problem.is_united and is_open_pair and pieces == 1:

@@ -5,13 +5,14 @@ known placement. They return the best rows that they know, and a floor under eve
 """
 
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from graphrel.algorithms.model import BoolArray, FloatArray
+from graphrel.algorithms.interruptible import interruptible
+from graphrel.algorithms.model import BoolArray, FloatArray, IntArray
 from graphrel.algorithms.placement.clock import Clock, OutOfTime
 
 # "Proven" means that no placement loses less by more than this share of the loss.
@@ -96,7 +97,7 @@ def _median_program(
     of_column = sparse.coo_array((ones, (column, cells)), shape=(lost.shape[1], len(cells)))
     no_rows = sparse.coo_array((lost.shape[1], count))
     is_row = np.repeat([1, 0], [count, len(cells)])
-    solution = milp(
+    solution = _solve(
         np.concatenate([np.zeros(count), lost[usable]]),
         constraints=[
             LinearConstraint(is_row, k, k),
@@ -104,8 +105,7 @@ def _median_program(
             LinearConstraint(sparse.hstack([-of_row, sparse.eye_array(len(cells))]), ub=0),
         ],
         integrality=is_row,
-        bounds=Bounds(0, 1),
-        options={"mip_rel_gap": 0, "time_limit": clock.seconds_left},
+        clock=clock,
     )
     if solution.x is None:
         return [], 0.0
@@ -124,15 +124,14 @@ def solve_centre(cost: FloatArray, rows: list[int], clock: Clock) -> Solved:
     hard = [int(cost[rows].min(axis=0).argmax())]
     while low < high and clock.seconds_left:
         middle = (low + high) // 2
-        solution = milp(
+        solution = _solve(
             np.zeros(len(cost)),
             constraints=[
                 LinearConstraint(np.ones(len(cost)), k, k),
                 LinearConstraint((cost[:, hard] <= radii[middle]).T.astype(np.float64), lb=1),
             ],
             integrality=np.ones(len(cost), dtype=np.int64),
-            bounds=Bounds(0, 1),
-            options={"time_limit": clock.seconds_left},
+            clock=clock,
         )
         if solution.status == _INFEASIBLE:
             low = middle + 1
@@ -146,3 +145,19 @@ def solve_centre(cost: FloatArray, rows: list[int], clock: Clock) -> Solved:
         if reached.max() > radii[middle]:
             hard.append(int(reached.argmax()))
     return Solved(rows, low >= high, float(radii[min(low, high)]))
+
+
+def _solve(
+    cost: FloatArray, constraints: list[LinearConstraint], integrality: IntArray, clock: Clock
+) -> Any:
+    """With every variable from 0 to 1, and no gap allowed."""
+    seconds = clock.seconds_left
+    return interruptible(
+        lambda: milp(
+            cost,
+            constraints=constraints,
+            integrality=integrality,
+            bounds=Bounds(0, 1),
+            options={"mip_rel_gap": 0, "time_limit": seconds},
+        )
+    )

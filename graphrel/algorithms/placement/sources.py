@@ -11,7 +11,7 @@ from graphrel.algorithms.placement.on_tree import place_on_tree
 from graphrel.algorithms.placement.prices import Prices
 from graphrel.algorithms.placement.problem import Choice, Placement, Problem, cost_of_miss
 from graphrel.algorithms.placement.routes import GroupRoutes, IndependentRoutes
-from graphrel.algorithms.trees.rooted import Tree, spanning_tree, spans_all_routes
+from graphrel.algorithms.trees.rooted import Tree, holds_every_link, spanning_tree, spans_all_routes
 from graphrel.errors import NoSolutionError
 
 _SIMPLIFIED = (
@@ -70,15 +70,13 @@ def _with_sharing(
     problem: Problem, model: FailureModel, prices: Prices, tree: Tree | None, clock: Clock
 ) -> Placement:
     """The placement when a group that lies on several links is paid for once."""
-    live_links = np.count_nonzero(np.isfinite(prices.link))
-    are_unique = tree is not None and live_links == np.count_nonzero(tree.link >= 0)
-    routes = GroupRoutes(model, bool(are_unique))
+    routes = GroupRoutes(model, are_unique=tree is not None and holds_every_link(tree, prices.link))
     if (placement := place_on_mesh(problem, routes, clock)) is not None:
         return placement
     if not problem.free:
         return value_of(Choice(problem.fixed, "fixed"), problem, routes, clock)
-    choice = _without_sharing(problem, prices, tree, clock).choice
-    placement = value_of(choice._replace(proven=False, floor=0.0), problem, routes, clock)
+    sources = _without_sharing(problem, prices, tree, clock).choice.sources
+    placement = value_of(Choice(sources, "simplified", proven=False), problem, routes, clock)
     return placement._replace(caveats=(_SIMPLIFIED, *placement.caveats))
 
 

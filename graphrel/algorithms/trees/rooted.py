@@ -48,6 +48,11 @@ def spanning_tree(
     return Tree(site, parent, end, link, np.append(link_cost, np.inf)[link], site_cost[site])
 
 
+def holds_every_link(tree: Tree, link_cost: FloatArray) -> bool:
+    """Whether each link that can work is in the tree."""
+    return bool(np.count_nonzero(link_cost < np.inf) == np.count_nonzero(tree.link >= 0))
+
+
 def spans_all_routes(tree: Tree, ends: IntArray, link_cost: FloatArray) -> bool:
     """Whether each link that can work is in the tree, or runs beside a link that is."""
     first, second = tree.position[ends[link_cost < np.inf]].T

@@ -1,0 +1,7 @@
+// The 20 sites that a placement of sources, or a core, reaches least reliably.
+MATCH (s:Site {network: $network})
+WITH s, s[$name + '_reach'] AS reach
+WHERE reach IS NOT NULL
+RETURN s.id AS id, s.name AS site, reach, (1 - reach) * 8766 AS hours_down_a_year
+ORDER BY reach, id
+LIMIT 20
