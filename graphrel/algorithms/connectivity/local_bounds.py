@@ -3,7 +3,7 @@
 import numpy as np
 
 from graphrel.algorithms.compiled import kernel
-from graphrel.algorithms.connectivity.chance import CERTAIN, Bounds, Chance
+from graphrel.algorithms.connectivity.chance import CERTAIN, Chance
 from graphrel.algorithms.connectivity.graph import adjacency
 from graphrel.algorithms.connectivity.parts import Part
 from graphrel.algorithms.model import BoolArray, FloatArray, IntArray
@@ -12,57 +12,29 @@ _MOST_ROUTES = 12
 _SITES_A_CALL = 2_000  # then the kernel returns, for Ctrl-C
 
 
-def local_bounds(part: Part, chance: FloatArray) -> Bounds:
-    start, halves = adjacency(part.site_at, len(part.terminal))
-    lists = part.site_at.tolist(), start.tolist(), halves.tolist(), part.terminal.tolist()
-    low = _routes_to_earlier_sites(part, chance, start, halves, np.array(_backbone(*lists)))
-    return Bounds(low, _no_terminal_cut_off(chance.tolist(), *lists))
-
-
-def _no_terminal_cut_off(
-    chance: list[list[float]],
-    site_at: list[int],
-    start: list[int],
-    halves: list[int],
-    terminal: list[bool],
-) -> Chance:
+def upper_bound(part: Part, chance: FloatArray) -> Chance:
     """Each terminal needs one of its links. For sites that are not neighbours, that multiplies."""
-    bound, available = CERTAIN, terminal.copy()
-    for site in sorted(range(len(terminal)), key=lambda site: start[site + 1] - start[site]):
+    start, halves = adjacency(part.site_at, len(part.terminal))
+    neighbour, chances = part.site_at[halves ^ 1].tolist(), chance[halves >> 1].tolist()
+    bound, available = CERTAIN, part.terminal.tolist()
+    for site in np.diff(start).argsort(kind="stable").tolist():
         if available[site]:
             some, none = 0.0, 1.0
-            for half in halves[start[site] : start[site + 1]]:
-                works, fails = chance[half >> 1]
+            for position in range(start[site], start[site + 1]):
+                works, fails = chances[position]
                 some, none = some + none * works, none * fails
-                available[site_at[half ^ 1]] = False
+                available[neighbour[position]] = False
             bound = bound.both(Chance(some, none))
     return bound
 
 
-def _backbone(
-    site_at: list[int], start: list[int], halves: list[int], terminal: list[bool]
-) -> list[int]:
-    """The terminals and the sites on shortest routes to the first, nearest first."""
-    order = [root := terminal.index(True)]
-    parent = {root: root}
-    for site in order:
-        for half in halves[start[site] : start[site + 1]]:
-            if (other := site_at[half ^ 1]) not in parent:
-                parent[other] = site
-                order.append(other)
-    needed = terminal.copy()
-    for site in reversed(order):
-        needed[parent[site]] |= needed[site]
-    return [site for site in order if needed[site]]
-
-
-def _routes_to_earlier_sites(
-    part: Part, chance: FloatArray, start: IntArray, halves: IntArray, backbone: IntArray
-) -> Chance:
+def lower_bound(part: Part, chance: FloatArray) -> Chance:
     """The terminals are joined if each backbone site is up and has a route to an earlier one.
 
     These events can only help each other (Harris's inequality), so their product is a bound.
     """
+    start, halves = adjacency(part.site_at, len(part.terminal))
+    backbone = _backbone(start.tolist(), part.site_at[halves ^ 1].tolist(), part.terminal.tolist())
     bound, chance = CERTAIN, chance.copy()
     for event in part.site_event[backbone].tolist():
         if event >= 0:
@@ -74,6 +46,21 @@ def _routes_to_earlier_sites(
         end = min(first + _SITES_A_CALL, len(backbone))
         bound = bound.both(Chance(*_disjoint_routes(*network, backbone, earlier, first, end)))
     return bound
+
+
+def _backbone(start: list[int], neighbour: list[int], terminal: list[bool]) -> IntArray:
+    """The terminals and the sites on shortest routes to the first, nearest first."""
+    order = [root := terminal.index(True)]
+    parent = {root: root}
+    for site in order:
+        for other in neighbour[start[site] : start[site + 1]]:
+            if other not in parent:
+                parent[other] = site
+                order.append(other)
+    needed = terminal.copy()
+    for site in reversed(order):
+        needed[parent[site]] |= needed[site]
+    return np.array([site for site in order if needed[site]])
 
 
 @kernel

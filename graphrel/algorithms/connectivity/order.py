@@ -11,31 +11,37 @@ import numpy as np
 from graphrel.algorithms.compiled import kernel
 from graphrel.algorithms.connectivity.budget import Budget
 from graphrel.algorithms.connectivity.graph import adjacency
-from graphrel.algorithms.connectivity.parts import Part
 from graphrel.algorithms.model import IntArray
 
 WIDEST = 250  # beyond this, a sweep cannot keep enough states to tell anything
 _GROWTH = 3.0  # of the states, with each site in the frontier
 _MOST_LOOKS = 150_000_000  # at a link, in one search: well under a second
 _BEAMS = (1, 1, 1, 4, 4, 16, 16, 16, 64, 64, 64)
-_LOOKS_PER_STATE = 0.03  # a search for a better order is worth about a tenth of the sweep
+_EFFORT_PER_STATE = 0.015  # a search for a better order is worth a fraction of the sweep
 
 
-def narrow_order(part: Part, budget: Budget) -> tuple[IntArray, float]:
-    """The best order that is worth looking for, and a measure of its states (infinity if none)."""
-    start, halves = adjacency(part.site_at, len(part.terminal))
-    order, cost = _beam_search(part.site_at, start, halves, 0, 1)
-    best, searched = (order, cost), 0
-    for attempt, beam in enumerate(_BEAMS):
-        searched += beam * part.link_count
-        if cost == math.inf or searched > best[1] * _LOOKS_PER_STATE or budget.until(0.1) < 0:
-            break
-        # An order ends at the rim of the network, which is a good place to begin.
-        first = int(order[-1]) if attempt % 3 < 2 else int(order[len(order) // 2])
-        order, cost = _beam_search(part.site_at, start, halves, first, beam)
-        if cost < best[1]:
-            best = order, cost
-    return best
+class OrderSearch:
+    """`order` is the best so far, and `states` a measure of its sweep: infinity if hopeless."""
+
+    def __init__(self, site_at: IntArray, site_count: int) -> None:
+        self._network = site_at, *adjacency(site_at, site_count)
+        self.order, self.states = _beam_search(*self._network, 0, 1)
+        self._latest, self._attempts, self._effort = self.order, 0, 0
+
+    def improve(self, effort: float, budget: Budget) -> bool:
+        """Search on, up to a total `effort`, in links times beams. True if the order changed."""
+        before = self.states
+        for beam in _BEAMS[self._attempts :] if before < math.inf else ():
+            needed = self._effort + beam * len(self._network[0]) // 2
+            if needed > min(effort, self.states * _EFFORT_PER_STATE) or budget.until(0.2) < 0:
+                break
+            # An order ends at the rim of the network, which is a good place to begin.
+            first = self._latest[-1 if self._attempts % 3 < 2 else len(self.order) // 2]
+            self._latest, states = _beam_search(*self._network, int(first), beam)
+            self._attempts, self._effort = self._attempts + 1, needed
+            if states < self.states:
+                self.order, self.states = self._latest, states
+        return self.states < before
 
 
 @kernel

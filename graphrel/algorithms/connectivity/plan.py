@@ -36,6 +36,7 @@ class Plan(NamedTuple):
     masks: IntArray  # (steps, 4, words)
     lane_bits: int
     mark: int  # a label's terminal bit; 0 if all sites are terminals
+    flags: int  # the most shared events that are open at once
 
     @property
     def words(self) -> int:
@@ -58,7 +59,7 @@ def plan_sweep(part: Part, order: IntArray, chance: FloatArray, memory: float) -
     masks, mark = np.zeros((len(steps), 4, words), np.int64), marked << label_bits
     layout = lane_bits, mark, first_flag
     _fill_masks(steps, masks, part.site_at, part.terminal, *needs, chance, flag, last_step, *layout)
-    return Plan(steps, masks, lane_bits, mark)
+    return Plan(steps, masks, lane_bits, mark, flags)
 
 
 @kernel

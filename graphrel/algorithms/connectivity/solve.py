@@ -34,7 +34,7 @@ def solve(model: FailureModel, terminal: BoolArray, budget: Budget) -> Answer:
     reduced = reduce_network(model, terminal, keep_certain=False)
     if reduced is None or reduced.all_required.works == 0:
         return NEVER
-    solvers = [PartSolver(part, reduced.chance, budget, ranking=False) for part in reduced.parts]
+    solvers = _solvers(reduced, budget, ranking=False)
     _improve(solvers, budget, _SWEEP_SHARE if _worth_sampling(solvers, budget) else 1.0)
     answer = _together(reduced, solvers)
     vague = _worth_sampling(solvers, budget)
@@ -58,7 +58,7 @@ def solve_with_slopes(
     reduced = reduce_network(model, terminal, keep_certain=True)
     if reduced is None:
         return NEVER, np.zeros((events, 3))
-    solvers = [PartSolver(part, reduced.chance, budget, ranking=True) for part in reduced.parts]
+    solvers = _solvers(reduced, budget, ranking=True)
     _improve(solvers, budget, _SWEEP_SHARE)
     # The reliability is a product, so a factor's slope is the product of all the others.
     required = reduced.required.nonzero()[0]
@@ -90,6 +90,15 @@ def _part_slopes(solver: PartSolver, chance: FloatArray) -> FloatArray:
     return np.maximum(slope, 0.0)
 
 
+def _solvers(reduced: Reduced, budget: Budget, ranking: bool) -> list[PartSolver]:
+    """A solver for each part, with its first answer and its share of the tolerance."""
+    links = sum(part.link_count for part in reduced.parts)
+    return [
+        PartSolver(part, reduced.chance, budget, budget.tolerance * part.link_count / links, ranking)
+        for part in reduced.parts
+    ]
+
+
 def _improve(solvers: list[PartSolver], budget: Budget, share: float) -> None:
     """Share the time among the open parts. What a small one leaves goes to the larger ones."""
     waiting = [solver for solver in solvers if not solver.exact]
@@ -97,7 +106,7 @@ def _improve(solvers: list[PartSolver], budget: Budget, share: float) -> None:
     sizes = [solver.part.link_count for solver in waiting]
     for solver, left in zip(waiting, [*accumulate(sizes[::-1])][::-1], strict=True):
         seconds = budget.until(share) * solver.part.link_count / left
-        solver.improve(seconds, budget.tolerance / len(waiting))
+        solver.improve(seconds)
 
 
 def _worth_sampling(solvers: list[PartSolver], budget: Budget) -> list[PartSolver]:

@@ -1,127 +1,164 @@
 """One part's reliability: a quick answer first, then a better one for as long as is allowed."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from graphrel.algorithms.connectivity.budget import Budget, clock
-from graphrel.algorithms.connectivity.chance import UNKNOWN, Bounds, Chance
-from graphrel.algorithms.connectivity.local_bounds import local_bounds
-from graphrel.algorithms.connectivity.order import narrow_order
+from graphrel.algorithms.connectivity.chance import IMPOSSIBLE, UNKNOWN, Bounds, Chance
+from graphrel.algorithms.connectivity.local_bounds import lower_bound, upper_bound
+from graphrel.algorithms.connectivity.order import OrderSearch
 from graphrel.algorithms.connectivity.parts import Part
 from graphrel.algorithms.connectivity.plan import Plan, plan_sweep
 from graphrel.algorithms.connectivity.slopes import BYTES_PER_RECORD, slopes_of
 from graphrel.algorithms.connectivity.subsets import MOST_SITES, by_subsets
-from graphrel.algorithms.connectivity.sweep import bytes_per_state, sweep
+from graphrel.algorithms.connectivity.sweep import Limits, bytes_per_state, sweep
 from graphrel.algorithms.model import FloatArray
 
 _ROUNDING = 2.0**-53  # a share of the answer this small cannot change a float
-_FIRST_WORK = 2_000_000  # words of state: the first sweep takes a blink, and always finishes
-_FIRST_STATES = 8192
+_WORDS_A_SECOND = 30_000_000  # of state, in a sweep; only the first sweep's size rests on this
+_FIRST_SECONDS = 0.5
 _FEWEST_STATES = 4
+_SMALL_SWEEP = 8192  # states whose memory costs no time to get
+_LARGE_SWEEP = 50_000  # states that are worth knowing which of them cannot matter
 _MOST_STATES = 2**28  # successors are 32-bit
 _SLOWDOWN = 3.0  # of each state, once the states outgrow the processor's cache
 _PLAN_MEMORY = 2**20  # a plan may take this much, whatever the budget
-_SUBSETS_PER_STATE = 25  # terms of the recurrence that take as long as one state of a sweep
+_FEW_TERMS = 10_000  # of the subset recurrence: quicker than to plan a sweep
+_TERMS_PER_STATE = 10  # of the subset recurrence, in the time of one state of a sweep
 
 
 class PartSolver:
-    """`bounds` hold the part's reliability. With `ranking`, `slope` is filled in as well."""
+    """`bounds` hold the part's reliability. With `ranking`, `slope` is filled in as well.
 
-    def __init__(self, part: Part, chance: FloatArray, budget: Budget, ranking: bool) -> None:
+    Bounds that are `tolerance` apart are good enough.
+    """
+
+    def __init__(
+        self, part: Part, chance: FloatArray, budget: Budget, tolerance: float, ranking: bool
+    ) -> None:
         self.part = part
         self.bounds = UNKNOWN
         self.exact = False
         self.method = "sweep"
-        self.limit = "time"  # what stands in the way of an exact answer
+        self.limit = "memory"  # what stands in the way of an exact answer
         self.slope: FloatArray | None = None
         self._chance = chance.take(part.events, axis=0)
-        self._budget = budget
-        self._ranking = ranking
-        self._states = self._recorded = 0  # in the last sweep
-        self._seconds = 0.0
-        self._plan = self._choose_method()
-        if self._plan:
-            steps, words = len(self._plan.steps), self._plan.words
-            work = _FIRST_WORK if budget.until(0.5) > 0 else _FIRST_WORK // 100
-            states = min(work // (steps * words), _FIRST_STATES)
-            room = budget.memory / (bytes_per_state(self._plan) + ranking * 48 * steps)
-            states = max(int(min(states, room)), _FEWEST_STATES)
-            self._sweep(self._plan, states, 0.0, ranking * 2 * states * steps, math.inf)
+        self._budget, self._tolerance, self._ranking = budget, tolerance, ranking
+        self._swept: _Effort | None = None
+        self._begin()
         if self.is_vague:
-            self.bounds = self.bounds.within(local_bounds(part, self._chance))
+            local = Bounds(lower_bound(part, self._chance), upper_bound(part, self._chance))
+            self.bounds = self.bounds.within(local)
+            budget.go_on()
 
     @property
     def is_vague(self) -> bool:
         """Whether the bounds leave even the first two digits open."""
-        return not self.exact and self.bounds.gap > 0.01 * min(self._known)
+        return not self.exact and self.bounds.gap > max(0.01 * self._known, self._tolerance)
 
     @property
-    def _known(self) -> Chance:
-        return Chance(self.bounds.low.works, self.bounds.high.fails)
+    def _known(self) -> float:
+        """The least that the reliability and its complement can be."""
+        return min(self.bounds.low.works, self.bounds.high.fails)
 
-    def improve(self, seconds: float, tolerance: float) -> None:
-        """Sweep again with more states, until the bounds are within `tolerance`."""
-        plan, deadline = self._plan, clock() + seconds
-        while plan and not self.exact:
-            if 0 < tolerance >= self.bounds.gap and (self.slope is not None or not self._ranking):
+    def improve(self, seconds: float) -> None:
+        """Sweep again with as many states as time and memory allow."""
+        deadline = clock() + seconds
+        while (last := self._swept) and not self.exact:
+            if 0 < self._tolerance >= self.bounds.gap:
                 self.limit = "tolerance"
                 return
-            by_time = (deadline - clock()) / (_SLOWDOWN * self._seconds)
-            memory = self._budget.free_memory() - plan.masks.nbytes
-            needed = self._states * bytes_per_state(plan) + self._recorded * BYTES_PER_RECORD
-            by_memory = min(memory / needed, _MOST_STATES / self._states)
+            by_time = (deadline - clock()) / (_SLOWDOWN * last.seconds)
+            memory = self._budget.free_memory() - last.plan.masks.nbytes
+            needed = last.states * bytes_per_state(last.plan) + last.records * BYTES_PER_RECORD
+            by_memory = min(memory / needed, _MOST_STATES / last.states)
             self.limit = "time" if by_time < by_memory else "memory"
             if min(by_time, by_memory) < 1.3:
                 return
-            states = int(self._states * min(by_time, by_memory))
-            record = (memory - states * bytes_per_state(plan)) // BYTES_PER_RECORD
-            allowance = max(tolerance / 2, _ROUNDING * min(self._known))
-            if not self._sweep(plan, states, allowance, self._ranking * int(record), deadline):
+            plan = last.plan
+            if self._orders.improve(math.inf, self._budget):
+                better = self._plan()
+                plan = better if better and better.words <= plan.words else plan
+            states = int(last.states * min(by_time, by_memory))
+            records = int(memory - states * bytes_per_state(plan)) // BYTES_PER_RECORD
+            if not self._sweep(plan, states, records, deadline):
                 return
 
-    def _choose_method(self) -> Plan | None:
-        """Solve the part by subsets if that is quickest, else plan a sweep if one is possible."""
+    def _begin(self) -> None:
+        """Solve the part by subsets if that is quickest, else by a short sweep."""
         part, budget, sites = self.part, self._budget, len(self.part.terminal)
+        seconds = min(max(budget.until(0.25), 1e-3), _FIRST_SECONDS)
         terms = math.inf
         if sites <= MOST_SITES and len(part.need) == 0 and not self._ranking:
-            affordable = sites < 12 or (budget.until(0.5) > 0 and 16 << sites < budget.memory)
+            affordable = sites < 12 or (seconds == _FIRST_SECONDS and 16 << sites < budget.memory)
             terms = 3**sites / 4 + 2**sites * sites**2 / 2 if affordable else math.inf
-        if terms > 10_000:
-            order, states = narrow_order(part, budget)
-            if states == math.inf:
+        if terms > _FEW_TERMS:
+            self._orders = OrderSearch(part.site_at, sites)
+            if self._orders.states == math.inf:
                 self.method, self.limit = "local_bounds", "width"
-                return None
-            if states * _SUBSETS_PER_STATE * part.link_count / sites < 20 * terms:
-                self.limit = "memory"
-                return plan_sweep(part, order, self._chance, max(budget.memory / 4, _PLAN_MEMORY))
+                return
+            if self._orders.states * part.link_count / sites * _TERMS_PER_STATE < terms:
+                self._orders.improve(part.link_count * (8 if self._tolerance else 64), budget)
+                self._first_sweep(seconds)
+                return
         self.bounds = Bounds.exactly(Chance(*by_subsets(part.site_at, part.terminal, self._chance)))
         self.method, self.exact = "subsets", True
-        return None
 
-    def _sweep(
-        self, plan: Plan, states: int, allowance: float, record: int, deadline: float
-    ) -> bool:
+    def _plan(self) -> Plan | None:
+        memory = max(self._budget.memory / 4, _PLAN_MEMORY)
+        return plan_sweep(self.part, self._orders.order, self._chance, memory)
+
+    def _first_sweep(self, seconds: float) -> None:
+        """It always finishes, so that there are bounds however short the time."""
+        if (plan := self._plan()) is None:
+            self.method = "local_bounds"
+            return
+        if self._orders.states > _LARGE_SWEEP and not self._tolerance:
+            self.bounds = Bounds(IMPOSSIBLE, upper_bound(self.part, self._chance))
+        steps = len(plan.steps)
+        by_time = seconds * _WORDS_A_SECOND / (steps * plan.words)
+        state_bytes = bytes_per_state(plan) + self._ranking * 2 * steps * BYTES_PER_RECORD
+        by_memory = (self._budget.memory - plan.masks.nbytes) / state_bytes
+        useful = max(self._orders.states, _SMALL_SWEEP) * 2 ** min(plan.flags, 8)
+        states = max(int(min(by_time, by_memory, useful)), _FEWEST_STATES)
+        self._sweep(plan, states, 2 * states * steps, math.inf)
+
+    def _sweep(self, plan: Plan, states: int, records: int, deadline: float) -> bool:
         def go_on(done: float) -> bool:
-            self._budget.go_on(done if self._states else 0.0)  # the first sweep is only a trial
+            self._budget.go_on(done if self._swept else 0.0)  # the first sweep is only a trial
             return clock() < deadline
 
         started, chance = clock(), self._chance
         steering = _uncertain(chance) if self._ranking else chance
-        swept = sweep(plan, steering, states, allowance, record, go_on)
+        # The first sweep hopes that the reliability is not tiny. If it is, the next one knows.
+        scale = self._known if self._swept else min(self.bounds.high.fails, 0.1)
+        allowance = max(self._tolerance, _ROUNDING * scale) * 0.9
+        limits = Limits(states, allowance, records * self._ranking)
+        swept = sweep(plan, steering, limits, go_on)
         if swept is None:
             return False
         works, fails, dropped = swept[:3]
         if self._ranking:
             (works, fails, dropped), self.slope = slopes_of(plan, swept, chance)
-            self._recorded = int(swept.step_start[-1])
-        self._states, self._seconds = states, clock() - started
+        records = int(swept.step_start[-1]) if self._ranking else 0
+        self._swept = _Effort(plan, states, records, clock() - started)
         self.exact = max(dropped, swept.dropped) <= _ROUNDING * min(works, fails)
         if self.exact:
             self.bounds = Bounds.exactly(Chance(works, fails))
         else:
             self.bounds = self.bounds.within(Bounds.of_masses(works, fails, dropped))
         return True
+
+
+class _Effort(NamedTuple):
+    """What the last sweep took."""
+
+    plan: Plan
+    states: int
+    records: int
+    seconds: float
 
 
 def _uncertain(chance: FloatArray) -> FloatArray:

@@ -34,11 +34,19 @@ Indexes = NDArray[np.int32]
 JOINED, PARTED, DROPPED = -3, -2, -1  # where a state may go, other than to a next state
 
 _WORDS_A_CALL = 2_000_000  # then a kernel returns, for the clock and for Ctrl-C
-_FEW_STATES = 512  # too few to be worth thinning
+_FEW_STATES = 128  # too few to be worth thinning
+_SLOTS_A_STATE = 4  # at least, in the hash table
+_at = np.uint64  # as an index, it spares the check for a negative one
 _SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)
 
 # The sweep's place between two calls.
 _STEP, _DONE, _STATES, _NEXT_STATES, _TABLE_BITS, _CUTOFF, _QUOTA = range(7)
+
+
+class Limits(NamedTuple):
+    states: int  # only so many, the likeliest, are kept at each step
+    allowance: float  # so much mass may be dropped anyway, for speed
+    records: int  # the successors of so many states can be recorded; 0 for no record
 
 
 class Swept(NamedTuple):
@@ -51,33 +59,24 @@ class Swept(NamedTuple):
 
 def bytes_per_state(plan: Plan) -> int:
     """Two layers of up to twice the states kept, each a key and a mass, and the hash table."""
-    return 2 * 2 * 8 * (plan.words + 1) + 6 * 4
+    return 2 * 2 * 8 * (plan.words + 1) + 2 * _SLOTS_A_STATE * 4
 
 
 def sweep(
-    plan: Plan,
-    chance: FloatArray,
-    most_states: int,
-    allowance: float,
-    record: int,
-    go_on: Callable[[float], bool],
+    plan: Plan, chance: FloatArray, limits: Limits, go_on: Callable[[float], bool]
 ) -> Swept | None:
-    """Keep the likeliest `most_states` at each step, and drop up to `allowance` of mass anyway.
-
-    The successors of up to `record` states are recorded. Gives None if there are more, or when
-    `go_on`, told the share that is done, says no.
-    """
+    """None if the record overflows, or if `go_on`, told the share that is done, says no."""
     steps, words = len(plan.steps), plan.words
-    layers = np.empty((2, 2 * most_states + 1, words + 1), np.int64)
+    layers = np.empty((2, (2 * limits.states + 1) * (words + 1)), np.int64)  # a key, then its mass
     masses = layers.view(np.float64)
-    layers[0, 0], masses[0, 0, words] = 0, 1.0
-    table = np.empty(max(6 * most_states, 16), np.int32)
-    successors, step_start = np.empty((record, 2), np.int32), np.zeros(steps + 1, np.int64)
+    layers[0, :words], masses[0, words] = 0, 1.0
+    table = np.empty(2 * _SLOTS_A_STATE * limits.states, np.int32)
+    successors, step_start = np.empty((limits.records, 2), np.int32), np.zeros(steps + 1, np.int64)
     place, ends, leaves_at = np.zeros(7, np.int64), np.zeros(3), np.zeros(WIDEST + 2, np.int64)
     place[_STATES] = 1
     memory = layers, masses, table, leaves_at, successors, step_start, place, ends
-    limits = most_states, allowance / steps, words if words > 1 else None
-    while _advance(plan.steps, plan.masks, plan.lane_bits, plan.mark, chance, *memory, *limits):
+    several_words = words if words > 1 else None
+    while _advance(*plan[:4], chance, *memory, limits.states, limits.allowance, several_words):
         if place[_STEP] == steps:
             works, fails, dropped = ends.tolist()
             return Swept(works, fails, dropped, successors, step_start)
@@ -105,141 +104,161 @@ def _advance(
     allowance: float,
     several_words: int | None,
 ) -> bool:
-    """Go on from `place` for a while. False if the record is full.
-
-    `several_words` is None for a key of one word, which compiles to a version without loops.
-    """
-    words = 1 if several_words is None else several_words
-    top, label_mask = lane_bits - 1, (1 << lane_bits) - 1
-    ones = ((1 << WORD // lane_bits * lane_bits) - 1) // label_mask  # the lowest bit of each lane
-    low = ones * (label_mask >> 1)  # all but the top bit of each lane
-    recording, work = len(successors) > 0, _WORDS_A_CALL // words
+    """Go on from `place` for a while. False if the record is full."""
+    work = _WORDS_A_CALL // masks.shape[2]
     while place[_STEP] < len(steps) and work > 0:
         step, first, states = place[_STEP], place[_DONE], place[_STATES]
         here, there = step & 1, ~step & 1
         if first == 0:
             step_start[step + 1] = step_start[step] + states
-            if recording and step_start[step + 1] > len(successors):
+            if 0 < len(successors) < step_start[step + 1]:
                 return False
             kept, place[_CUTOFF], place[_QUOTA] = states, -1, 0
-            if states > most_states or (allowance > 0 and states > _FEW_STATES):
-                kept = _thin(layers[here], masses[here], place, most_states, allowance)
+            spare = allowance * (step + 1) / len(steps) - ends[DROPPED]
+            if states > most_states or (spare > 0 and states > _FEW_STATES):
+                kept = _thin(layers[here], masses[here], masks.shape[2], place, most_states, spare)
             place[_TABLE_BITS], place[_NEXT_STATES] = 2, 0
-            while 1 << place[_TABLE_BITS] < 3 * kept:
+            while 1 << place[_TABLE_BITS] < _SLOTS_A_STATE * kept:
                 place[_TABLE_BITS] += 1
             for slot in range(1 << place[_TABLE_BITS]):
                 table[slot] = -1
-        count, cutoff, quota = place[_NEXT_STATES], place[_CUTOFF], place[_QUOTA]
-        hash_shift, last_slot = np.uint64(64 - place[_TABLE_BITS]), (1 << place[_TABLE_BITS]) - 1
-        p, q = chance[steps[step, EVENT], 0], chance[steps[step, EVENT], 1]
-        is_link, decisive = steps[step, LANE] >= 0, steps[step, DECISIVE]
-        word_a, shift_a = steps[step, LANE_WORD], steps[step, LANE_SHIFT]
-        word_b, shift_b = steps[step, LANE_WORD + 1], steps[step, LANE_SHIFT + 1]
-        # A component with a terminal is lost when the site that it is labelled by leaves.
-        lost_a = lost_b = -1
-        if is_link:
-            leaves_at[steps[step, LANE]] = steps[step, LEAVES_AT]
-            leaves_at[steps[step, LANE + 1]] = steps[step, LEAVES_AT + 1]
-            if steps[step, LEAVES_AT] // 2 == step:
-                lost_a = steps[step, LANE] | mark
-            if steps[step, LEAVES_AT + 1] // 2 == step:
-                lost_b = steps[step, LANE + 1] | mark
         end = states if states < first + work else first + work
-        joined = parted = dropped = 0.0
-        for state in range(first, end):
-            mass, exponent = masses[here, state, words], layers[here, state, words] >> 52
-            if exponent <= cutoff:
-                quota -= exponent == cutoff
-                if exponent < cutoff or quota < 0:
-                    dropped += mass
-                    if recording:
-                        successors[step_start[step] + state, 0] = DROPPED
-                        successors[step_start[step] + state, 1] = DROPPED
-                    continue
-            blocked = 0
-            for word in range(words):
-                blocked |= layers[here, state, word] & masks[step, NEEDS, word]
-            a = (layers[here, state, word_a] | masks[step, ENTER, word_a]) >> shift_a & label_mask
-            b = (layers[here, state, word_b] | masks[step, ENTER, word_b]) >> shift_b & label_mask
-            if is_link and a == b:
-                p_here, q_here = 1.0, 0.0
-            elif blocked:
-                p_here, q_here = (0.0, 1.0) if is_link else (1.0, 0.0)
-            else:
-                p_here, q_here = p, q
-            for failed in range(2):
-                share = q_here if failed else p_here
-                if share == 0:
-                    continue
-                new_a, new_b, apart = a, b, 1
-                if is_link and not failed:
-                    later = a if leaves_at[a & ~mark] > leaves_at[b & ~mark] else b
-                    new_a = new_b = later | (a | b) & mark
-                    apart = 0 if decisive and new_a & mark == mark else 1
-                scrambled = np.uint64(0)
-                for word in range(words):
-                    key = layers[here, state, word]
-                    if is_link or failed:
-                        key |= masks[step, ENTER, word]
-                    if is_link and not failed:
-                        # All lanes at once: a sum carries into the top bit unless the lane is 0.
-                        lanes, x, y = masks[step, LANES, word], key ^ a * ones, key ^ b * ones
-                        in_a = ~((x & low) + low | x) >> top & lanes
-                        in_b = ~((y & low) + low | y) >> top & lanes
-                        apart |= (key >> top if mark else -1) & lanes & ~(in_a | in_b)
-                        key ^= in_a * (a ^ new_a) | in_b * (b ^ new_b)
-                    layers[there, count, word] = key = key & masks[step, KEEP, word]
-                    scrambled = (
-                        scrambled ^ scrambled >> np.uint64(29) ^ np.uint64(key)
-                    ) * _SCRAMBLE
-                if not apart:
-                    joined, successor = joined + mass * share, JOINED
-                elif new_a == lost_a or new_b == lost_b:
-                    parted, successor = parted + mass * share, PARTED
-                else:
-                    slot = int(np.int64(scrambled >> hash_shift))
-                    while True:
-                        successor = int(table[slot])
-                        if successor < 0:
-                            table[slot] = successor = count
-                            masses[there, count, words], count = mass * share, count + 1
-                            break
-                        differs = 0
-                        for word in range(words):
-                            differs |= layers[there, successor, word] ^ layers[there, count, word]
-                        if not differs:
-                            masses[there, successor, words] += mass * share
-                            break
-                        slot = slot + 1 & last_slot
-                if recording:
-                    successors[step_start[step] + state, failed] = successor
-                    if share == 1 and (q_here if not failed else p_here) == 0:
-                        successors[step_start[step] + state, 1 - failed] = successor
-        ends[JOINED] += joined
-        ends[PARTED] += parted
-        ends[DROPPED] += dropped
+        _expand(
+            steps[step], masks[step], lane_bits, mark, chance[steps[step, EVENT]],
+            layers[here], masses[here], layers[there], masses[there],
+            table, leaves_at, successors[step_start[step] :], place, ends, end, several_words,
+        )  # fmt: skip
         work -= end - first + 1
-        if end < states:
-            place[_DONE], place[_NEXT_STATES], place[_QUOTA] = end, count, quota
-        else:
-            place[_STEP], place[_DONE], place[_STATES] = step + 1, 0, count
+        place[_DONE] = end
+        if end == states:
+            place[_STEP], place[_DONE], place[_STATES] = step + 1, 0, place[_NEXT_STATES]
     return True
 
 
 @kernel
+def _expand(
+    step: IntArray,
+    masks: IntArray,
+    lane_bits: int,
+    mark: int,
+    chance: FloatArray,
+    keys: IntArray,
+    masses: FloatArray,
+    new_keys: IntArray,
+    new_masses: FloatArray,
+    table: Indexes,
+    leaves_at: IntArray,
+    successors: Indexes,
+    place: IntArray,
+    ends: FloatArray,
+    end: int,
+    several_words: int | None,
+) -> None:
+    """Decide one step's event for the states up to `end`. This is the hot loop.
+
+    `several_words` is None for keys of one word, which compiles to a version without loops.
+    """
+    words = 1 if several_words is None else several_words
+    top, label_mask = lane_bits - 1, (1 << lane_bits) - 1
+    ones = ((1 << WORD // lane_bits * lane_bits) - 1) // label_mask  # the lowest bit of each lane
+    low = ones * (label_mask >> 1)  # all but the top bit of each lane
+    count, cutoff, quota = place[_NEXT_STATES], place[_CUTOFF], place[_QUOTA]
+    hash_shift, last_slot = 64 - place[_TABLE_BITS], (1 << place[_TABLE_BITS]) - 1
+    p, q, is_link, decisive = chance[0], chance[1], step[LANE] >= 0, step[DECISIVE]
+    word_a, word_b = (0, 0) if several_words is None else (step[LANE_WORD], step[LANE_WORD + 1])
+    shift_a, shift_b = step[LANE_SHIFT], step[LANE_SHIFT + 1]
+    # A component with a terminal is lost when the site that it is labelled by leaves.
+    lost_a = step[LANE] | mark if is_link and step[LEAVES_AT] // 2 == place[_STEP] else -1
+    lost_b = step[LANE + 1] | mark if is_link and step[LEAVES_AT + 1] // 2 == place[_STEP] else -1
+    if is_link:
+        leaves_at[step[LANE]], leaves_at[step[LANE + 1]] = step[LEAVES_AT], step[LEAVES_AT + 1]
+    joined = parted = dropped = 0.0
+    for state in range(place[_DONE], end):
+        row = state * (words + 1)
+        mass, exponent = masses[_at(row + words)], keys[_at(row + words)] >> 52
+        if exponent <= cutoff:
+            quota -= exponent == cutoff
+            if exponent < cutoff or quota < 0:
+                dropped += mass
+                if len(successors):
+                    successors[state, 0] = successors[state, 1] = DROPPED
+                continue
+        blocked = 0
+        for word in range(words):
+            blocked |= keys[_at(row + word)] & masks[NEEDS, word]
+        a = (keys[_at(row + word_a)] | masks[ENTER, word_a]) >> shift_a & label_mask
+        b = (keys[_at(row + word_b)] | masks[ENTER, word_b]) >> shift_b & label_mask
+        if is_link and a == b:
+            p_here, q_here = 1.0, 0.0
+        elif blocked:
+            p_here, q_here = (0.0, 1.0) if is_link else (1.0, 0.0)
+        else:
+            p_here, q_here = p, q
+        for failed in range(2):
+            share = q_here if failed else p_here
+            if share == 0:
+                continue
+            new_a, new_b, apart, joins = a, b, 1, is_link and not failed
+            if joins:
+                later = a if leaves_at[_at(a & ~mark)] > leaves_at[_at(b & ~mark)] else b
+                new_a = new_b = later | (a | b) & mark
+                apart = 0 if decisive and new_a & mark == mark else 1
+            new_row, scrambled = count * (words + 1), np.uint64(0)
+            for word in range(words):
+                key = keys[_at(row + word)] | (masks[ENTER, word] if is_link or failed else 0)
+                if joins:
+                    # All lanes at once: a sum carries into the top bit unless the lane is 0.
+                    lanes, x, y = masks[LANES, word], key ^ a * ones, key ^ b * ones
+                    in_a = ~((x & low) + low | x) >> top & lanes
+                    in_b = ~((y & low) + low | y) >> top & lanes
+                    apart |= (key >> top if mark else -1) & lanes & ~(in_a | in_b)
+                    key ^= in_a * (a ^ new_a) | in_b * (b ^ new_b)
+                new_keys[_at(new_row + word)] = key = key & masks[KEEP, word]
+                scrambled = (scrambled ^ scrambled >> np.uint64(29) ^ np.uint64(key)) * _SCRAMBLE
+            if not apart:
+                joined, successor = joined + mass * share, JOINED
+            elif new_a == lost_a or new_b == lost_b:
+                parted, successor = parted + mass * share, PARTED
+            else:
+                # The key already stands in the next free row. It stays there unless it is known.
+                slot = int(np.int64(scrambled >> np.uint64(hash_shift)))
+                new_masses[_at(new_row + words)] = 0.0
+                while True:
+                    known = table[_at(slot)]
+                    successor, differs = count if known < 0 else known, 0
+                    for word in range(words):
+                        known_word = new_keys[_at(successor * (words + 1) + word)]
+                        differs |= known_word ^ new_keys[_at(new_row + word)]
+                    if not differs:
+                        break
+                    slot = slot + 1 & last_slot
+                table[_at(slot)] = successor
+                new_masses[_at(successor * (words + 1) + words)] += mass * share
+                count += known < 0
+            if len(successors):
+                successors[state, failed] = successor
+                if p_here == 0 or q_here == 0:
+                    successors[state, 1 - failed] = successor
+    place[_NEXT_STATES], place[_QUOTA] = count, quota
+    ends[JOINED] += joined
+    ends[PARTED] += parted
+    ends[DROPPED] += dropped
+
+
+@kernel
 def _thin(
-    layer: IntArray, masses: FloatArray, place: IntArray, most_states: int, allowance: float
+    keys: IntArray, masses: FloatArray, words: int, place: IntArray, most_states: int, allowance: float
 ) -> int:
     """Choose the states to drop by the exponents of their masses. Gives how many are kept.
 
     Those below the exponent CUTOFF go, and of those at it, all but the first QUOTA.
     """
     count, mass = np.zeros(1024, np.int64), np.zeros(1024)
-    column, kept = layer.shape[1] - 1, place[_STATES]
-    for state in range(kept):
-        exponent = layer[state, column] >> 52
+    kept = place[_STATES]
+    for position in range(words, kept * (words + 1), words + 1):
+        exponent = _at(keys[_at(position)] >> 52)
         count[exponent] += 1
-        mass[exponent] += masses[state, column]
+        mass[exponent] += masses[_at(position)]
     for exponent in range(1024):
         allowance -= mass[exponent]
         kept -= count[exponent]
