@@ -1,5 +1,6 @@
 """reliability beside Graphillion, its bounds on large backbones, and the cost of risks."""
 
+import math
 import os
 import random
 import statistics
@@ -53,7 +54,7 @@ def best_of(work, seconds):
 def our_order(net):
     """The links as the engine would sweep them, if it reduced nothing."""
     search = OrderSearch(net.links.ends.ravel().copy(), len(net.site_ids))
-    search.improve(1000 * len(net.link_ids), Budget(60, 2**31, 0, lambda _: None))
+    search.improve(math.inf, Budget(60, 2**31, 0, lambda _: None))
     ends = np.sort(np.argsort(search.order)[net.links.ends], axis=1)
     return net.links.ends[np.lexsort(ends.T)].tolist()
 
@@ -151,7 +152,12 @@ def first_calls():
     with tempfile.TemporaryDirectory() as cache:
         environment = os.environ | {"NUMBA_CACHE_DIR": cache}
         rows = [
-            [when, duration(float(subprocess.check_output([sys.executable, "-c", script], env=environment)))]
+            [
+                when,
+                duration(
+                    float(subprocess.check_output([sys.executable, "-c", script], env=environment))
+                ),
+            ]
             for when in ("After installing: it compiles", "In each later process: it loads numba")
         ]
     print_table("The first call, which the figures above leave out", ["When", "Time"], rows)

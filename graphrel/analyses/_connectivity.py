@@ -98,15 +98,13 @@ def result_fields(answer: Answer, warnings: list[str], never: str | None) -> dic
 
 
 def estimate_details(answer: Answer) -> dict[str, float]:
-    from graphrel.algorithms.connectivity.sampling import CONFIDENCE
-
     if answer.estimate is None:
         return {}
     return {
         "estimate": answer.estimate.value,
         "estimate_lower": answer.estimate.lower,
         "estimate_upper": answer.estimate.upper,
-        "estimate_confidence": CONFIDENCE,
+        "estimate_confidence": answer.estimate.confidence,
         "estimate_samples": answer.estimate.samples,
     }
 

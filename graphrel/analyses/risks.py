@@ -61,6 +61,7 @@ def risks(
     (least, birnbaum, most), fails = slope.T, 1 - event_probabilities(model)
     figures = {"birnbaum": birnbaum, "gain": fails * birnbaum}
     if answer.limit:
+        fields["exact"] = False  # even where the value is 0 for certain
         error = np.maximum(most - birnbaum, birnbaum - least)
         figures |= {"birnbaum_error": error, "gain_error": fails * error}
         warnings.append(

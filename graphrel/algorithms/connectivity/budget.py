@@ -1,11 +1,15 @@
 """What one answer may cost."""
 
 import time
+from contextlib import suppress
+from pathlib import Path
 
 import psutil
 from numba.core import event
 
 from graphrel.algorithms.model import Progress
+
+_CONTAINER_LIMIT = Path("/sys/fs/cgroup/memory.max")
 
 _compiling = event.TimingListener()
 event.register("numba:compiler_lock", _compiling)
@@ -35,5 +39,8 @@ class Budget:
         return left > 0
 
     def free_memory(self) -> float:
-        """The bytes allowed, or fewer where the machine is short of them."""
-        return min(self.memory, 0.8 * psutil.virtual_memory().available)
+        """The bytes allowed, or fewer where the machine or the container is short of them."""
+        free = psutil.virtual_memory().available
+        with suppress(OSError, ValueError):  # no control group, or one whose limit is "max"
+            free = min(free, int(_CONTAINER_LIMIT.read_text()) - psutil.Process().memory_info().rss)
+        return min(self.memory, 0.8 * free)

@@ -25,8 +25,8 @@ _UNKNOWN, _NONE = -2, -1  # in place of a replacement
 def estimated_cost(model: FailureModel, trees: float, improved: bool) -> tuple[float, float]:
     """Roughly the seconds, and at most the bytes, that listing this many trees takes."""
     size = model.link_count + model.site_count
-    searches = 1 if improved else max(1, model.site_count / 4)
-    return trees * searches * size * 4e-9, 32.0 * _most_cases(model, trees)
+    passes = 2 if improved else max(1, model.site_count / 4)  # over the network, for each tree
+    return trees * passes * size * 4e-9, 32.0 * _most_cases(model, trees)
 
 
 def _most_cases(model: FailureModel, trees: float) -> int:

@@ -8,8 +8,8 @@ from graphrel.algorithms.connectivity.graph import adjacency
 from graphrel.algorithms.connectivity.parts import Part
 from graphrel.algorithms.model import BoolArray, FloatArray, IntArray
 
-_MOST_ROUTES = 12
-_SITES_A_CALL = 2_000  # then the kernel returns, for Ctrl-C
+_MOST_ROUTES = 64
+_SITES_A_CALL = 500  # then the kernel returns, for Ctrl-C
 
 
 def upper_bound(part: Part, chance: FloatArray) -> Chance:

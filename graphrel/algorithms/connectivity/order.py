@@ -15,7 +15,9 @@ from graphrel.algorithms.model import IntArray
 
 WIDEST = 250  # beyond this, a sweep cannot keep enough states to tell anything
 _GROWTH = 3.0  # of the states, with each site in the frontier
-_MOST_LOOKS = 150_000_000  # at a link, in one search: well under a second
+_MOST_LOOKS = 60_000_000  # at a link, in one search: well under a second
+_WINDOW = 12  # a hub's neighbours are weighed so many at a time
+_NEIGHBOUR_WEIGHT = 0.3  # of a site that is about to join the frontier, against one in it
 _BEAMS = (1, 1, 1, 4, 4, 16, 16, 16, 64, 64, 64)
 _EFFORT_PER_STATE = 0.015  # a search for a better order is worth a fraction of the sweep
 
@@ -48,19 +50,19 @@ class OrderSearch:
 def _beam_search(
     site_at: IntArray, start: IntArray, halves: IntArray, first: int, beam: int
 ) -> tuple[IntArray, float]:
-    """An order of the sites from `first`, and the states that it may take: infinity if too many."""
+    """An order of the sites from `first`, and a measure of its states: infinity if too many."""
     sites = len(start) - 1
-    # Each level keeps `beam` beginnings of an order. A row holds one: the bits of its sites, then
-    # the size of its frontier, then that frontier.
+    neighbour, passed = np.zeros(len(halves), np.int64), np.zeros(sites, np.int64)
+    for position in range(len(halves)):
+        neighbour[position] = site_at[halves[position] ^ 1]
+    # Each level keeps `beam` beginnings of an order, in one half of `rows`, best first. A row has
+    # a bit for each site that is placed, then the size of the frontier, then the frontier.
     size_at = sites // 32 + 1
-    row_length = size_at + 2 + (sites if sites < WIDEST else WIDEST)
-    rows = np.zeros((2 * beam, row_length), np.int64)
-    cost, score = np.zeros(2 * beam), np.zeros(beam)
-    signature = np.zeros(2 * beam, np.int64)
+    rows = np.zeros((2 * beam, size_at + 2 + (sites if sites < WIDEST else WIDEST)), np.int64)
+    cost, score, signature = np.zeros(2 * beam), np.zeros(beam), np.zeros(2 * beam, np.int64)
     choice = np.zeros((sites, beam), np.int64)  # the row extended * sites + the site added
-    beside = np.zeros(sites, np.int64)
+    beside, order = np.zeros(sites, np.int64), np.zeros(sites, np.int64)
     touches, closes = np.zeros(sites, np.int64), np.zeros(sites, np.int64)
-    order = np.zeros(sites, np.int64)
     choice[0, 0], kept, looks = first, 1, 0
     for level in range(sites - 1):
         here, there = (level & 1) * beam, (~level & 1) * beam
@@ -73,38 +75,43 @@ def _beam_search(
                 rows[row, column] = rows[before, column]
             rows[row, site >> 5] |= 1 << (site & 31)
             rows[row, size_at + 1 + size], rows[row, size_at] = site, size + 1
-            looks += size_at // 8
+            looks += size_at // 16
         extended, kept = kept, 0
         for index in range(extended):
+            # Find the sites beside the frontier, and how many sites each would let leave it.
             row = here + index
             width = candidates = 0
             for column in range(size_at + 1, size_at + 1 + rows[row, size_at]):
-                site, only = rows[row, column], -1
-                looks += start[site + 1] - start[site]
-                for position in range(start[site], start[site + 1]):
-                    other = site_at[halves[position] ^ 1]
+                site, only, unplaced = rows[row, column], -1, 0
+                for position in range(start[site] + passed[site], start[site + 1]):
+                    other, looks = neighbour[position], looks + 1
                     if not rows[row, other >> 5] >> (other & 31) & 1:
                         if touches[other] == 0:
                             beside[candidates], candidates = other, candidates + 1
-                        touches[other] += 1
-                        only = other if only == -1 or only == other else -2
-                if only != -1:
+                        touches[other], unplaced = touches[other] + 1, unplaced + 1
+                        only = other if unplaced == 1 or only == other else -1
+                        if unplaced >= _WINDOW and only < 0:
+                            break
+                    elif beam == 1:  # with one row, a placed neighbour is placed for good
+                        neighbour[position] = neighbour[start[site] + passed[site]]
+                        passed[site] += 1
+                if unplaced:
                     rows[row, size_at + 1 + width], width = site, width + 1
                 if only >= 0:
                     closes[only] += 1
             rows[row, size_at] = width
             so_far = cost[row] + _GROWTH**width
-            past = math.log(so_far)
+            outlook = width + _NEIGHBOUR_WEIGHT * candidates + math.log(so_far)
             for candidate in range(candidates):
-                site = beside[candidate]
-                onward = start[site + 1] - start[site] - touches[site]
-                new_width = width - closes[site] + (onward > 0)
-                fresh = 0
+                site, onward, fresh = beside[candidate], 0, 0
                 for position in range(start[site], start[site + 1]):
-                    other = site_at[halves[position] ^ 1]
-                    fresh += touches[other] == 0 and not rows[row, other >> 5] >> (other & 31) & 1
-                looks += onward
-                new_score = new_width + 0.3 * (candidates + fresh) + past - 0.01 * touches[site]
+                    other, looks = neighbour[position], looks + 1
+                    if not rows[row, other >> 5] >> (other & 31) & 1:
+                        onward, fresh = onward + 1, fresh + (touches[other] == 0)
+                        if onward == _WINDOW:
+                            break
+                new_score = outlook + (onward > 0) - closes[site] + _NEIGHBOUR_WEIGHT * fresh
+                new_score -= 0.01 * touches[site]  # in a tie, take the most links
                 if kept == beam and new_score >= score[kept - 1]:
                     continue
                 mixed = (site + 1) * 0x9E3779B1 % 0x7FFFFFFF

@@ -10,7 +10,7 @@ from graphrel.algorithms.connectivity.graph import root_of
 from graphrel.algorithms.connectivity.parts import Part
 from graphrel.algorithms.model import BoolArray, FloatArray, IntArray
 
-CONFIDENCE = 0.99
+_CONFIDENCE = 0.99
 _SEED = 0
 _MOST_SAMPLES = 1_000_000
 _DRAWS_A_CALL = 500_000
@@ -20,6 +20,7 @@ class Estimate(NamedTuple):
     value: float
     lower: float
     upper: float
+    confidence: float
     samples: int
 
 
@@ -36,10 +37,10 @@ def estimate(parts: Sequence[Part], chance: FloatArray, go_on: Callable[[], bool
             down = random.random((len(holds), len(part.events))) < chance[part.events, 1]
             _check(part.site_at, part.terminal, part.need_start, part.need, down, holds)
         held, samples = held + int(holds.sum()), samples + len(holds)
-    tail = (1 - CONFIDENCE) / 2
+    tail = (1 - _CONFIDENCE) / 2
     lower = betaincinv(held, samples - held + 1, tail) if held else 0.0
     upper = betaincinv(held + 1, samples - held, 1 - tail) if held < samples else 1.0
-    return Estimate(held / samples, float(lower), float(upper), samples)
+    return Estimate(held / samples, float(lower), float(upper), _CONFIDENCE, samples)
 
 
 @kernel

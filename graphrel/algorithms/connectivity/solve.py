@@ -35,6 +35,8 @@ def solve(model: FailureModel, terminal: BoolArray, budget: Budget) -> Answer:
     if reduced is None or reduced.all_required.works == 0:
         return NEVER
     solvers = _solvers(reduced, budget, ranking=False)
+    if all(solver.exact for solver in solvers):
+        return _together(reduced, solvers)
     _improve(solvers, budget, _SWEEP_SHARE if _worth_sampling(solvers, budget) else 1.0)
     answer = _together(reduced, solvers)
     vague = _worth_sampling(solvers, budget)
@@ -47,7 +49,9 @@ def solve(model: FailureModel, terminal: BoolArray, budget: Budget) -> Answer:
         min(max(figure * factor.works, least), most)
         for figure, factor in zip(sampled[:3], (rest.low, rest.low, rest.high), strict=True)
     )
-    return answer._replace(estimate=Estimate(value, lower, upper, sampled.samples))
+    if upper - lower > (most - least) / 2:  # too few samples to add anything
+        return answer
+    return answer._replace(estimate=sampled._replace(value=value, lower=lower, upper=upper))
 
 
 def solve_with_slopes(
@@ -94,7 +98,9 @@ def _solvers(reduced: Reduced, budget: Budget, ranking: bool) -> list[PartSolver
     """A solver for each part, with its first answer and its share of the tolerance."""
     links = sum(part.link_count for part in reduced.parts)
     return [
-        PartSolver(part, reduced.chance, budget, budget.tolerance * part.link_count / links, ranking)
+        PartSolver(
+            part, reduced.chance, budget, budget.tolerance * part.link_count / links, ranking
+        )
         for part in reduced.parts
     ]
 

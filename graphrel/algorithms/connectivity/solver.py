@@ -13,8 +13,8 @@ from graphrel.algorithms.connectivity.parts import Part
 from graphrel.algorithms.connectivity.plan import Plan, plan_sweep
 from graphrel.algorithms.connectivity.slopes import BYTES_PER_RECORD, slopes_of
 from graphrel.algorithms.connectivity.subsets import MOST_SITES, by_subsets
-from graphrel.algorithms.connectivity.sweep import Limits, bytes_per_state, sweep
-from graphrel.algorithms.model import FloatArray
+from graphrel.algorithms.connectivity.sweep import Limits, Pace, bytes_per_state, sweep
+from graphrel.algorithms.model import FloatArray, IntArray
 
 _ROUNDING = 2.0**-53  # a share of the answer this small cannot change a float
 _WORDS_A_SECOND = 30_000_000  # of state, in a sweep; only the first sweep's size rests on this
@@ -23,7 +23,9 @@ _FEWEST_STATES = 4
 _SMALL_SWEEP = 8192  # states whose memory costs no time to get
 _LARGE_SWEEP = 50_000  # states that are worth knowing which of them cannot matter
 _MOST_STATES = 2**28  # successors are 32-bit
-_SLOWDOWN = 3.0  # of each state, once the states outgrow the processor's cache
+_WORTH_A_SWEEP = 1.5  # times the states of the last one
+_MARGIN = 0.8  # of the time that is left, since a sweep that overruns is lost
+_RECORDING_SHARE = 0.7  # of a ranking's time; the passes over the record take the rest
 _PLAN_MEMORY = 2**20  # a plan may take this much, whatever the budget
 _FEW_TERMS = 10_000  # of the subset recurrence: quicker than to plan a sweep
 _TERMS_PER_STATE = 10  # of the subset recurrence, in the time of one state of a sweep
@@ -46,7 +48,7 @@ class PartSolver:
         self.slope: FloatArray | None = None
         self._chance = chance.take(part.events, axis=0)
         self._budget, self._tolerance, self._ranking = budget, tolerance, ranking
-        self._swept: _Effort | None = None
+        self._last: _Effort | None = None
         self._begin()
         if self.is_vague:
             local = Bounds(lower_bound(part, self._chance), upper_bound(part, self._chance))
@@ -66,25 +68,45 @@ class PartSolver:
     def improve(self, seconds: float) -> None:
         """Sweep again with as many states as time and memory allow."""
         deadline = clock() + seconds
-        while (last := self._swept) and not self.exact:
+        while (last := self._last) and not self.exact:
             if 0 < self._tolerance >= self.bounds.gap:
                 self.limit = "tolerance"
                 return
-            by_time = (deadline - clock()) / (_SLOWDOWN * last.seconds)
+            by_time = (deadline - clock()) / last.seconds
             memory = self._budget.free_memory() - last.plan.masks.nbytes
-            needed = last.states * bytes_per_state(last.plan) + last.records * BYTES_PER_RECORD
+            records = self._ranking * int(last.step_start[-1])
+            needed = last.states * bytes_per_state(last.plan) + records * BYTES_PER_RECORD
             by_memory = min(memory / needed, _MOST_STATES / last.states)
-            self.limit = "time" if by_time < by_memory else "memory"
-            if min(by_time, by_memory) < 1.3:
+            self.limit = "memory" if by_memory < _WORTH_A_SWEEP else "time"
+            if min(by_time, by_memory) < _WORTH_A_SWEEP:
                 return
             plan = last.plan
             if self._orders.improve(math.inf, self._budget):
                 better = self._plan()
                 plan = better if better and better.words <= plan.words else plan
-            states = int(last.states * min(by_time, by_memory))
+            states = int(last.states * by_memory)
             records = int(memory - states * bytes_per_state(plan)) // BYTES_PER_RECORD
-            if not self._sweep(plan, states, records, deadline):
+            left = (deadline - clock()) * (_RECORDING_SHARE if self._ranking else 1)
+            try:
+                if not self._sweep(plan, states, records, self._pace(last, left)):
+                    return
+            except MemoryError:  # the process is held to less than the budget
+                self.limit = "memory"
                 return
+
+    def _pace(self, last: "_Effort", seconds: float) -> Pace:
+        """Keep as many states as will end in time, if they are spread as in the last sweep."""
+        started, total = clock(), int(last.step_start[-1])
+
+        def pace(step: int, done: int) -> int:
+            self._budget.go_on(step / len(last.plan.steps))
+            used = clock() - started
+            per_state = used / done if done else last.seconds / total
+            to_come = total - int(last.step_start[step])
+            scale = _MARGIN * (seconds - used) / (per_state * to_come)
+            return max(int(last.states * scale), _FEWEST_STATES) if used < seconds else 0
+
+        return pace
 
     def _begin(self) -> None:
         """Solve the part by subsets if that is quickest, else by a short sweep."""
@@ -123,27 +145,24 @@ class PartSolver:
         by_memory = (self._budget.memory - plan.masks.nbytes) / state_bytes
         useful = max(self._orders.states, _SMALL_SWEEP) * 2 ** min(plan.flags, 8)
         states = max(int(min(by_time, by_memory, useful)), _FEWEST_STATES)
-        self._sweep(plan, states, 2 * states * steps, math.inf)
+        self._sweep(plan, states, 2 * states * steps, lambda _step, _done: states)
 
-    def _sweep(self, plan: Plan, states: int, records: int, deadline: float) -> bool:
-        def go_on(done: float) -> bool:
-            self._budget.go_on(done if self._swept else 0.0)  # the first sweep is only a trial
-            return clock() < deadline
-
+    def _sweep(self, plan: Plan, states: int, records: int, pace: Pace) -> bool:
         started, chance = clock(), self._chance
         steering = _uncertain(chance) if self._ranking else chance
         # The first sweep hopes that the reliability is not tiny. If it is, the next one knows.
-        scale = self._known if self._swept else min(self.bounds.high.fails, 0.1)
+        scale = self._known if self._last else min(self.bounds.high.fails, 0.1)
         allowance = max(self._tolerance, _ROUNDING * scale) * 0.9
+        if steering is not chance:  # a dropped state may be this much likelier than it seemed
+            allowance *= float(steering[chance == 1].prod())
         limits = Limits(states, allowance, records * self._ranking)
-        swept = sweep(plan, steering, limits, go_on)
+        swept = sweep(plan, steering, limits, pace)
         if swept is None:
             return False
         works, fails, dropped = swept[:3]
         if self._ranking:
             (works, fails, dropped), self.slope = slopes_of(plan, swept, chance)
-        records = int(swept.step_start[-1]) if self._ranking else 0
-        self._swept = _Effort(plan, states, records, clock() - started)
+        self._last = _Effort(plan, swept.most_kept, swept.step_start, clock() - started)
         self.exact = max(dropped, swept.dropped) <= _ROUNDING * min(works, fails)
         if self.exact:
             self.bounds = Bounds.exactly(Chance(works, fails))
@@ -157,7 +176,7 @@ class _Effort(NamedTuple):
 
     plan: Plan
     states: int
-    records: int
+    step_start: IntArray
     seconds: float
 
 

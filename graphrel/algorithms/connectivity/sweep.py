@@ -30,6 +30,8 @@ from graphrel.algorithms.connectivity.plan import (
 from graphrel.algorithms.model import FloatArray, IntArray
 
 Indexes = NDArray[np.int32]
+# Told the steps and the states that are done, it gives the states to keep from now on: 0 to stop.
+Pace = Callable[[int, int], int]
 
 JOINED, PARTED, DROPPED = -3, -2, -1  # where a state may go, other than to a next state
 
@@ -40,11 +42,11 @@ _at = np.uint64  # as an index, it spares the check for a negative one
 _SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)
 
 # The sweep's place between two calls.
-_STEP, _DONE, _STATES, _NEXT_STATES, _TABLE_BITS, _CUTOFF, _QUOTA = range(7)
+_STEP, _DONE, _STATES, _NEXT_STATES, _TABLE_BITS, _CUTOFF, _QUOTA, _MOST_KEPT = range(8)
 
 
 class Limits(NamedTuple):
-    states: int  # only so many, the likeliest, are kept at each step
+    states: int  # at most so many, the likeliest, are kept at each step
     allowance: float  # so much mass may be dropped anyway, for speed
     records: int  # the successors of so many states can be recorded; 0 for no record
 
@@ -54,7 +56,8 @@ class Swept(NamedTuple):
     fails: float
     dropped: float
     successors: Indexes  # if recorded: (states, 2), on working and on failing
-    step_start: IntArray  # where each step's states begin in `successors`
+    step_start: IntArray  # the states before each step
+    most_kept: int  # in any step
 
 
 def bytes_per_state(plan: Plan) -> int:
@@ -62,26 +65,25 @@ def bytes_per_state(plan: Plan) -> int:
     return 2 * 2 * 8 * (plan.words + 1) + 2 * _SLOTS_A_STATE * 4
 
 
-def sweep(
-    plan: Plan, chance: FloatArray, limits: Limits, go_on: Callable[[float], bool]
-) -> Swept | None:
-    """None if the record overflows, or if `go_on`, told the share that is done, says no."""
+def sweep(plan: Plan, chance: FloatArray, limits: Limits, pace: Pace) -> Swept | None:
+    """None if `pace` says stop, or if the record overflows."""
     steps, words = len(plan.steps), plan.words
     layers = np.empty((2, (2 * limits.states + 1) * (words + 1)), np.int64)  # a key, then its mass
     masses = layers.view(np.float64)
     layers[0, :words], masses[0, words] = 0, 1.0
     table = np.empty(2 * _SLOTS_A_STATE * limits.states, np.int32)
     successors, step_start = np.empty((limits.records, 2), np.int32), np.zeros(steps + 1, np.int64)
-    place, ends, leaves_at = np.zeros(7, np.int64), np.zeros(3), np.zeros(WIDEST + 2, np.int64)
-    place[_STATES] = 1
-    memory = layers, masses, table, leaves_at, successors, step_start, place, ends
+    place, ends, leaves_at = np.zeros(8, np.int64), np.zeros(3), np.zeros(WIDEST + 2, np.int64)
+    place[_STATES], step = 1, 0
+    program = plan.steps, plan.masks, plan.lane_bits, plan.mark, chance
+    arrays = *program, layers, masses, table, leaves_at, successors, step_start, place, ends
     several_words = words if words > 1 else None
-    while _advance(*plan[:4], chance, *memory, limits.states, limits.allowance, several_words):
-        if place[_STEP] == steps:
-            works, fails, dropped = ends.tolist()
-            return Swept(works, fails, dropped, successors, step_start)
-        if not go_on(int(place[_STEP]) / steps):
+    while states := min(pace(step, int(step_start[step] + place[_DONE])), limits.states):
+        if not _advance(*arrays, states, limits.allowance, several_words):
             break
+        if (step := int(place[_STEP])) == steps:
+            works, fails, dropped = ends.tolist()
+            return Swept(works, fails, dropped, successors, step_start, int(place[_MOST_KEPT]))
     return None
 
 
@@ -117,6 +119,8 @@ def _advance(
             spare = allowance * (step + 1) / len(steps) - ends[DROPPED]
             if states > most_states or (spare > 0 and states > _FEW_STATES):
                 kept = _thin(layers[here], masses[here], masks.shape[2], place, most_states, spare)
+            if kept > place[_MOST_KEPT]:
+                place[_MOST_KEPT] = kept
             place[_TABLE_BITS], place[_NEXT_STATES] = 2, 0
             while 1 << place[_TABLE_BITS] < _SLOTS_A_STATE * kept:
                 place[_TABLE_BITS] += 1
@@ -247,7 +251,12 @@ def _expand(
 
 @kernel
 def _thin(
-    keys: IntArray, masses: FloatArray, words: int, place: IntArray, most_states: int, allowance: float
+    keys: IntArray,
+    masses: FloatArray,
+    words: int,
+    place: IntArray,
+    most_states: int,
+    allowance: float,
 ) -> int:
     """Choose the states to drop by the exponents of their masses. Gives how many are kept.
 
@@ -256,9 +265,9 @@ def _thin(
     count, mass = np.zeros(1024, np.int64), np.zeros(1024)
     kept = place[_STATES]
     for position in range(words, kept * (words + 1), words + 1):
-        exponent = _at(keys[_at(position)] >> 52)
-        count[exponent] += 1
-        mass[exponent] += masses[_at(position)]
+        bucket = _at(keys[_at(position)] >> 52)
+        count[bucket] += 1
+        mass[bucket] += masses[_at(position)]
     for exponent in range(1024):
         allowance -= mass[exponent]
         kept -= count[exponent]
