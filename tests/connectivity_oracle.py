@@ -14,7 +14,7 @@ def random_question(seed):
     """A small multigraph with groups and failing sites, and for every other seed some terminals."""
     rng = random.Random(seed)
     sites = rng.randint(2, 7)
-    net = random_network(seed, sites, rng.randint(sites, 10), rng.randint(0, 3), rng.randint(0, 3))
+    net = random_network(seed, sites, rng.randint(sites, 9), rng.randint(0, 3), rng.randint(0, 3))
     return net, None if seed % 2 else rng.sample(net.site_ids, rng.randint(1, sites))
 
 

@@ -64,7 +64,12 @@ def mst_reliability(
     trees = minimum.minimum_trees(model, classes)
     role, answer = np.zeros(len(net.links), np.int64), NEVER
     tree: list[int] = []
-    details: dict[str, Any] = {"cost_source": cost_source, "cost": None, "trees": 0}
+    details: dict[str, Any] = {
+        "cost_source": cost_source,
+        "cost": None,
+        "trees": 0,
+        "trees_log10": None,
+    }
     if trees is not None:
         count, log10 = minimum.count_trees(trees.model)
         if method == "auto":

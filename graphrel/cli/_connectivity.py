@@ -5,7 +5,7 @@ import click
 from graphrel.cli._options import bundle, given
 from graphrel.errors import counted, some
 from graphrel.network import Network
-from graphrel.report.figures import availability, percent
+from graphrel.report.figures import percent
 from graphrel.report.terminal import say
 from graphrel.result import Result
 
@@ -44,8 +44,8 @@ def link_in_words(net: Network, link_id: str) -> str:
 def show_estimate(result: Result) -> None:
     if "estimate" in (details := result.details):
         lower, upper = (percent(1 - details[f"estimate_{end}"]) for end in ("lower", "upper"))
-        value = availability(1 - details["estimate"]) if details["estimate"] < 1 else "no failure"
+        confidence, samples = details["estimate_confidence"], details["estimate_samples"]
         say(
-            f"Monte Carlo estimate, not certified: {value} in {details['estimate_samples']:,} "
-            f"samples; {lower} to {upper} with {details['estimate_confidence']:.0%} confidence"
+            f"Monte Carlo estimate, not certified: {lower} to {upper}, "
+            f"with {confidence:.0%} confidence, from {samples:,} samples"
         )

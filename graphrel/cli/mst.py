@@ -49,7 +49,7 @@ def show_mst(net: Network, result: Result) -> None:
     trees, links = trees_in_words(details["trees"], details["trees_log10"]), Counter(role.values())
     say(f"Least cost: {details['cost']:,.10g} {_COST_UNITS[details['cost_source']]}, in {trees}")
     say(f"Links: {links[2]:,} in every one, {links[1]:,} in some, {links[0]:,} in none")
-    say("\nThe likeliest tree, from its weakest link without a stand-in:")
+    say("\nThe likeliest tree. First its weakest links that nothing can replace:")
     fails = dict(zip(net.link_ids, (1 - net.links.probability).tolist(), strict=True))
     rows = [
         [

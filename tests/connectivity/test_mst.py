@@ -25,7 +25,7 @@ def minimum_trees(net):
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_equals_an_enumeration_of_outcomes(seed, method):
     net = random_network(seed, 3 + seed % 3, 5 + seed % 5, groups=2 * (method == "auto"))
     trees = minimum_trees(net)

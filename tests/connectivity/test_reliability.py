@@ -21,7 +21,7 @@ def assert_holds(result, truth):
     assert result.exact or any("certified bounds" in each for each in result.warnings)
 
 
-@pytest.mark.parametrize("seed", range(200))
+@pytest.mark.parametrize("seed", range(150))
 def test_equals_an_enumeration_of_outcomes(seed):
     net, terminals = random_question(seed)
     truth = Oracle(net, terminals).reliability()

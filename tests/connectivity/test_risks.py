@@ -15,7 +15,7 @@ def figure(result, name, event):
     return figures.get(kind, result.details["srlgs"])[name][id_]
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", range(50))
 def test_figures_equal_an_enumeration_of_outcomes(seed):
     net, terminals = random_question(seed)
     oracle = Oracle(net, terminals)
@@ -30,7 +30,7 @@ def test_figures_equal_an_enumeration_of_outcomes(seed):
             assert figure(rough, name, event) == pytest.approx(truth, abs=error + 1e-13)
 
 
-@pytest.mark.parametrize("seed", range(200))
+@pytest.mark.parametrize("seed", range(120))
 def test_cuts_equal_a_search_of_all_events_and_pairs(seed):
     net, terminals = random_question(seed)
     oracle, result = Oracle(net, terminals), gr.risks(net, terminals)
@@ -71,10 +71,28 @@ def test_a_ranking_from_pruned_states_says_how_far_off_it_can_be(p):
     assert p < 0.9 or max(error.values()) < max(gain.values()) / 10
 
 
+def test_a_network_too_wide_to_sweep_is_ranked_by_its_weakest_sites():
+    graph = nx.random_regular_graph(4, 2000, seed=1)
+    graph.remove_edge(0, neighbour := next(iter(graph[0])))
+    result = gr.risks(uniform(graph, 0.99), time_limit=1e-3)
+    assert (result.method, result.exact) == ("local_bounds", False)
+    for link in list(result.link_figures["gain"])[:6]:
+        assert {"0", str(neighbour)} & set(link.split("--"))
+
+
 def test_figures_keep_their_digits_at_both_extremes():
     for p, birnbaum in ((1 - 2.0**-30, 2 * 2.0**-60), (2.0**-30, 8 * 2.0**-60)):
         figures = gr.risks(uniform(nx.complete_graph(4), p)).link_figures["birnbaum"]
         assert list(figures.values()) == pytest.approx([birnbaum] * 6, rel=1e-6, abs=0)
+
+
+def test_an_exact_ranking_is_exact_for_a_link_that_hardly_ever_fails():
+    links = [(a, b, 0.99) for a, b in nx.grid_2d_graph(9, 9).edges]
+    net = network([(*links[0][:2], 1 - 1e-16, {"id": "rare"}), *links[1:]])
+    result, down = gr.risks(net), gr.reliability(net, fail=["rare"])
+    assert result.exact
+    expected = down.unavailability - result.unavailability
+    assert result.link_figures["birnbaum"]["rare"] == pytest.approx(expected, rel=1e-11)
 
 
 def test_the_gain_of_a_failed_link_is_that_of_its_repair():

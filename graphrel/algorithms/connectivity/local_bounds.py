@@ -48,6 +48,14 @@ def lower_bound(part: Part, chance: FloatArray) -> Chance:
     return bound
 
 
+def local_slopes(part: Part, chance: FloatArray) -> FloatArray:
+    """An estimate of each link's slope: the chance that it is all that a terminal has left."""
+    log_fails = np.log(np.maximum(chance[: part.link_count, 1], 1e-300)).repeat(2)
+    others_fail = np.exp(np.bincount(part.site_at, log_fails)[part.site_at] - log_fails)
+    slopes: FloatArray = (others_fail * part.terminal[part.site_at]).reshape(-1, 2).sum(axis=1)
+    return slopes
+
+
 def _backbone(start: list[int], neighbour: list[int], terminal: list[bool]) -> IntArray:
     """The terminals and the sites on shortest routes to the first, nearest first."""
     order = [root := terminal.index(True)]

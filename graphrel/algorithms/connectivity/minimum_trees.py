@@ -107,7 +107,7 @@ def count_trees(model: FailureModel) -> tuple[float | None, float | None]:
         log10 += float(np.linalg.slogdet(laplacian[1:, 1:]).logabsdet) / math.log(10)
     if log10 < _LOG10_SAFE_IN_FLOATS:
         return round(10**log10), log10
-    if log10 < _LOG10_LARGEST_INTEGER:  # so few trees leave no dense rest
+    if log10 < _LOG10_LARGEST_INTEGER and len(rest) == 1:
         return int(math.prod(_eliminate(model, Fraction(1))[0])), log10
     return 10**log10 if log10 < 308 else None, log10
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from graphrel.algorithms.connectivity.budget import Budget
 from graphrel.algorithms.connectivity.chance import CERTAIN, IMPOSSIBLE, Bounds, Chance
+from graphrel.algorithms.connectivity.local_bounds import local_slopes
 from graphrel.algorithms.connectivity.reduction import Reduced, pass_back, reduce_network
 from graphrel.algorithms.connectivity.sampling import Estimate, estimate
 from graphrel.algorithms.connectivity.slopes import LEAST, LIKELY, MOST
@@ -85,6 +86,9 @@ def _part_slopes(solver: PartSolver, chance: FloatArray) -> FloatArray:
     if slope is None:
         slope = np.zeros((len(solver.part.events), 3))
         slope[:, MOST] = 1.0
+    if solver.is_vague:
+        nearby = local_slopes(solver.part, chance[solver.part.events]) * solver.bounds.high.works
+        slope[: len(nearby), LIKELY] = np.maximum(slope[: len(nearby), LIKELY], nearby)
     if not solver.exact:
         # No event can win more than all that may be lost.
         fails = np.maximum(chance[solver.part.events, 1], math.ulp(1))

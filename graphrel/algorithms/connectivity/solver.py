@@ -152,7 +152,9 @@ class PartSolver:
         steering = _uncertain(chance) if self._ranking else chance
         # The first sweep hopes that the reliability is not tiny. If it is, the next one knows.
         scale = self._known if self._last else min(self.bounds.high.fails, 0.1)
-        allowance = max(self._tolerance, _ROUNDING * scale) * 0.9
+        # A slope is a difference of masses, divided by its event's chance.
+        rarest = float(steering.min()) if self._ranking else 1.0
+        allowance = 0.9 * max(self._tolerance, _ROUNDING * min(scale, rarest))
         if steering is not chance:  # a dropped state may be this much likelier than it seemed
             allowance *= float(steering[chance == 1].prod())
         limits = Limits(states, allowance, records * self._ranking)
@@ -163,7 +165,7 @@ class PartSolver:
         if self._ranking:
             (works, fails, dropped), self.slope = slopes_of(plan, swept, chance)
         self._last = _Effort(plan, swept.most_kept, swept.step_start, clock() - started)
-        self.exact = max(dropped, swept.dropped) <= _ROUNDING * min(works, fails)
+        self.exact = max(dropped, swept.dropped) <= _ROUNDING * min(works, fails, rarest)
         if self.exact:
             self.bounds = Bounds.exactly(Chance(works, fails))
         else:

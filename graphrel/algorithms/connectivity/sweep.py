@@ -1,8 +1,7 @@
 """Decide a part's events one by one, keeping a probability for each state of the frontier.
 
-The method is that of Sekine, Imai and Tani and of Hardy, Lucet and Limnios, with a bit of state
-for each shared event. A state's mass ends in one of three sums: the terminals are joined, they
-are parted for good, or it was dropped to keep within the budget.
+A state says which frontier sites are joined so far, and which shared events are down. Its mass
+ends in one of three sums: the terminals are joined, they are parted for good, or it was dropped.
 """
 
 from collections.abc import Callable
