@@ -64,6 +64,10 @@ class StoredResult:
 
 def plain(value: Any) -> Any:
     """A value in the types that JSON has. It has no NaN or infinity, so those become None."""
+    if value is None or type(value) in (str, int, bool):
+        return value
+    if type(value) is float:
+        return value if math.isfinite(value) else None
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, Mapping):

@@ -1,6 +1,7 @@
 """From a Network's ids to the algorithms' arrays."""
 
 from collections.abc import Sequence
+from itertools import accumulate
 
 import numpy as np
 
@@ -28,7 +29,7 @@ def failure_model(net: Network, fail: Failures = ()) -> FailureModel:
         link_probability=probability["link"],
         site_probability=probability["site"],
         group_probability=probability["srlg"],
-        group_start=np.cumsum([0, *map(len, memberships)], dtype=np.int64),
+        group_start=np.fromiter(accumulate(map(len, memberships), initial=0), np.int64),
         group_index=np.array(
             [net.groups.index[group] for groups in memberships for group in groups], dtype=np.int64
         ),

@@ -59,26 +59,30 @@ def analysis(
 
     def declare(function: Callable[Parameters, Result]) -> Callable[Parameters, Result]:
         signature = inspect.signature(function, eval_str=True)
+        parameters = signature.parameters
+        defaults = {
+            key: each.default for key, each in parameters.items() if key not in _NOT_OPTIONS
+        }
+        call: Callable[..., Result] = function
 
         @wraps(function)
         def complete(*args: Parameters.args, **kwargs: Parameters.kwargs) -> Result:
-            call = signature.bind(*args, **kwargs)
-            call.apply_defaults()
-            net = call.arguments.get("net")
-            if "net" in call.arguments and not isinstance(net, Network):
+            given = signature.bind(*args, **kwargs).arguments
+            net = given.get("net")
+            if "net" in given and not isinstance(net, Network):
                 raise InputError("Pass a Network: see graphrel.read and Network.from_networkx.")
-            options = {
-                option: checked_option(option, value, signature.parameters[option].annotation)
-                for option, value in call.arguments.items()
+            checked = {
+                option: checked_option(option, value, parameters[option].annotation)
+                for option, value in given.items()
                 if option not in _NOT_OPTIONS
             }
-            call.arguments.update(options)
             started = time.perf_counter()
-            result = function(*call.args, **call.kwargs)
+            result = call(**given | checked)
             seconds = time.perf_counter() - started
-            recorded = plain(options | result.options)  # its own form of one that JSON cannot hold
-            result = replace(result, analysis=name, options=recorded, seconds=seconds)
-            return result if net is None else _based_on(net, result, reads(options))
+            # A result may give its own form of an option that JSON cannot hold.
+            options = defaults | checked | result.options
+            basis = {} if net is None else _based_on(net, result, reads(options))
+            return replace(result, analysis=name, options=plain(options), seconds=seconds, **basis)
 
         _TABLE[name] = Analysis(name, complete, flag)
         return complete
@@ -86,12 +90,11 @@ def analysis(
     return declare
 
 
-def _based_on(net: Network, result: Result, properties: list[str]) -> Result:
-    return replace(
-        result,
-        warnings=list(dict.fromkeys([*result.warnings, *net.warnings, *net.estimate_warnings])),
-        basis=Basis(net.fingerprint(properties), net.selection, tuple(properties)),
-    )
+def _based_on(net: Network, result: Result, properties: list[str]) -> dict[str, Any]:
+    return {
+        "warnings": list(dict.fromkeys([*result.warnings, *net.warnings, *net.estimate_warnings])),
+        "basis": Basis(net.fingerprint(properties), net.selection, tuple(properties)),
+    }
 
 
 def all_analyses() -> Mapping[str, Analysis]:

@@ -3,6 +3,7 @@
 import inspect
 import json
 import sys
+from contextlib import suppress
 from dataclasses import asdict, astuple
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -112,6 +113,10 @@ def _read(network: str, source: str | None, reading: dict[str, Any]) -> Network:
         source = str(config.path.parent / Path(named).expanduser()) if is_file else named
     elif named is not None:
         settings = {}  # they describe the other source
+    for key in settings.keys() & {"sites", "srlgs"}:  # each is a file, a sheet or SQL
+        with suppress(OSError, TypeError):
+            if (beside := config.path.parent / settings[key]).is_file():
+                settings[key] = str(beside)
     return graphrel.read(source, **settings | reading)
 
 
