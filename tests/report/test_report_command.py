@@ -1,0 +1,77 @@
+import html
+import re
+from pathlib import Path
+
+import pytest
+
+import graphrel as gr
+from graphrel.cli.report import write_report
+from graphrel.examples import GERMANY
+from graphrel.report.figures import availability
+
+
+def text_of(path):
+    return " ".join(html.unescape(re.sub("<[^>]*>", "", path.read_text("utf-8"))).split())
+
+
+def test_stored_results_are_worded_fresh_and_stale(store, cli, tmp_path):
+    net, page = gr.read(GERMANY), tmp_path / "page.html"
+    store.sync("demo", net)
+    pair, pairs = gr.protected_pair(net, "Berlin", "Munich"), gr.all_pairs(net)
+    near = store.load("demo", around="Berlin", hops=2)
+    results = {
+        "pair": pair,
+        "pairs": pairs,
+        "what_if": gr.risks(net, fail=["Leipzig"]),
+        "near_berlin": gr.risks(near),
+        "cheapest": gr.mst_reliability(near),
+        "servers": gr.reliable_sources(near, 2, fixed=["Berlin"]),
+        "safe": gr.tree_core(near, 2, 3),
+        "retry": gr.route_window(near, "Berlin", "Hamburg"),
+    }
+    for name, result in results.items():
+        store.write("demo", result, name=name)
+
+    assert str(page) in cli("report", "demo", "-o", page).stdout
+    weakest = min(route["probability"] for route in pairs.details["routes"])
+    assert availability(1 - weakest) in text_of(page)
+    assert " – ".join(pair.site_figures["backup_hop"]) in text_of(page)
+    assert "within 2 links of Berlin" in text_of(page)
+    assert "computed for this page and not stored" in text_of(page)
+    assert len(store.results("demo")) == len(results)
+
+    store.write("demo", gr.risks(net), name="weekly")
+    write_report(store, "demo", page, note="Made up.")
+    assert "from the stored result weekly" in text_of(page)
+    assert "Made up." in text_of(page)
+
+    store.query("MATCH (s:Site {id: 'Berlin'}) DETACH DELETE s", write=True)
+    write_report(store, "demo", page)
+    assert "9 stale results" in text_of(page)
+    assert "computed for this page and not stored" in text_of(page)
+
+
+def test_a_failure_leaves_the_old_page_and_nothing_else(store, cli, tmp_path, monkeypatch):
+    page = tmp_path / "out" / "page.html"
+    page.parent.mkdir()
+    page.write_text("old")
+    store.sync("demo", gr.read(GERMANY))
+    assert "demo" in cli("report", "dem", "-o", page, exit_code=2).stderr
+
+    def fill_the_disk(path, text, **_):
+        path.write_bytes(text[:100].encode())
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(Path, "write_text", fill_the_disk)
+    assert "No space left" in cli("report", "demo", "-o", page, exit_code=2).stderr
+    assert [(file, file.read_text()) for file in page.parent.iterdir()] == [(page, "old")]
+
+
+@pytest.mark.parametrize(
+    ("path", "said"),
+    [(".", "is a folder"), ("links.csv", "ends in .html"), ("no/page.html", "no folder")],
+)
+def test_a_bad_path_is_refused_before_any_server_starts(cli, tmp_path, monkeypatch, path, said):
+    monkeypatch.chdir(tmp_path)
+    assert said in cli("report", "demo", "-o", path, exit_code=2).stderr
+    assert list(tmp_path.iterdir()) == []
