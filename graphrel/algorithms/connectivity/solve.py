@@ -71,7 +71,7 @@ def solve_with_slopes(
     factors[1 : len(required) + 1] = reduced.chance[required, :1]
     for row, solver in enumerate(solvers, len(required) + 1):
         low, high = solver.bounds.low.works, solver.bounds.high.works
-        factors[row] = low, high, high
+        factors[row] = low, low, high
     others = factors[:-2].cumprod(axis=0) * factors[:1:-1].cumprod(axis=0)[::-1]
     slope = np.zeros((len(reduced.chance), 3))
     slope[required] = others[: len(required)]
@@ -87,7 +87,7 @@ def _part_slopes(solver: PartSolver, chance: FloatArray) -> FloatArray:
         slope = np.zeros((len(solver.part.events), 3))
         slope[:, MOST] = 1.0
     if solver.is_vague:
-        nearby = local_slopes(solver.part, chance[solver.part.events]) * solver.bounds.high.works
+        nearby = local_slopes(solver.part, chance[solver.part.events]) * solver.bounds.low.works
         slope[: len(nearby), LIKELY] = np.maximum(slope[: len(nearby), LIKELY], nearby)
     if not solver.exact:
         # No event can win more than all that may be lost.
