@@ -1,7 +1,6 @@
 """What all analysis commands share: get the network, analyse, print, write back."""
 
 import inspect
-import json
 import os
 import sys
 from collections.abc import Callable, Iterator
@@ -19,7 +18,7 @@ from graphrel.cli._source_options import file_options
 from graphrel.errors import InputError
 from graphrel.network import Network
 from graphrel.probability import Estimates
-from graphrel.report.terminal import remark, say, warn
+from graphrel.report.terminal import remark, say, say_json, warn
 from graphrel.result import Result
 
 if TYPE_CHECKING:
@@ -92,7 +91,7 @@ def is_path(network: str) -> bool:
 
 def show_result(result: Result, show: Callable[[], None], as_json: bool) -> None:
     if as_json:
-        click.echo(json.dumps(result.to_dict()))
+        say_json(result.to_dict())
     else:
         show()
     warn(result.warnings)

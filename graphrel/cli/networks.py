@@ -1,6 +1,5 @@
 """graphrel networks, show, export and drop: what is stored."""
 
-import json
 import sys
 from collections import Counter
 from typing import Any
@@ -10,7 +9,7 @@ import click
 from graphrel.cli._options import Server, json_option, server_options, subgraph_options
 from graphrel.errors import InputError, counted
 from graphrel.report.figures import headline
-from graphrel.report.terminal import say, show_table, warn
+from graphrel.report.terminal import say, say_json, show_table, warn
 from graphrel.result import StoredResult
 
 
@@ -27,7 +26,7 @@ def networks(as_json: bool, server: Server) -> None:
     with server.connect() as store:
         rows = [store.summary(name) for name in store.network_names()]
     if as_json:
-        click.echo(json.dumps(rows))
+        say_json(rows)
     elif rows:
         cells = [
             [row["name"], row["sites"], row["links"], row["results"], _minute(row["synced_at"])]
@@ -55,7 +54,7 @@ def show(network: str, as_json: bool, server: Server) -> None:
     if as_json:
         sizes = {"sites": len(net.sites), "links": len(net.links), "srlgs": len(net.groups)}
         summary = {"name": network, **sizes, "probability_sources": sources}
-        click.echo(json.dumps(summary | {"results": list(map(_as_json, results))}))
+        say_json(summary | {"results": list(map(_as_json, results))})
     else:
         say(f"{network}: {net.size_in_words}", "bold")
         if sources:

@@ -7,7 +7,7 @@ import click
 
 from graphrel.cli._options import Server, json_option, server_options
 from graphrel.errors import InputError
-from graphrel.report.terminal import say, show_table
+from graphrel.report.terminal import say, say_json, show_table
 
 _ALWAYS_TEXT = ("network", "name")
 
@@ -41,7 +41,7 @@ def query(
         with server.connect() as store:
             rows = store.query(cypher, parameters, write=write)
     if as_json:
-        click.echo(json.dumps(rows))
+        say_json(rows)
     elif rows:
         show_rows(rows)
     else:

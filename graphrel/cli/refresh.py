@@ -1,6 +1,5 @@
 """graphrel refresh: compute stale results again."""
 
-import json
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING
 
@@ -11,7 +10,7 @@ from graphrel.cli._analysis import native_output_to_stderr
 from graphrel.cli._options import Server, json_option, server_options
 from graphrel.errors import GraphrelError, ServerError
 from graphrel.report.figures import certainty, headline
-from graphrel.report.terminal import remark, say, warn
+from graphrel.report.terminal import remark, say, say_json, warn
 from graphrel.result import StoredResult
 
 if TYPE_CHECKING:
@@ -41,7 +40,7 @@ def refresh(network: str, as_json: bool, server: Server) -> None:
     with server.connect() as store:
         outcomes = refresh_network(store, network, quiet=as_json)
     if as_json:
-        click.echo(json.dumps(list(map(asdict, outcomes))))
+        say_json(list(map(asdict, outcomes)))
     elif not outcomes:
         say(f"No result of {network} is stale.")
     exit_with_worst(outcomes)

@@ -1,7 +1,6 @@
 """graphrel sync: an inventory into the graph."""
 
 import inspect
-import json
 import sys
 from contextlib import suppress
 from dataclasses import asdict, astuple
@@ -17,7 +16,7 @@ from graphrel.cli.refresh import exit_with_worst, refresh_network
 from graphrel.config import read_config
 from graphrel.errors import InputError, counted, nearest
 from graphrel.network import Network
-from graphrel.report.terminal import say, show_table, warn
+from graphrel.report.terminal import say, say_json, show_table, warn
 
 if TYPE_CHECKING:
     from graphrel.store.sync import SyncReceipt
@@ -75,7 +74,7 @@ def sync(
         warn(receipt.warnings)
         outcomes = refresh_network(store, network, quiet=as_json) if refresh and not dry_run else []
     if as_json:
-        click.echo(json.dumps(receipt.to_dict() | {"refreshed": list(map(asdict, outcomes))}))
+        say_json(receipt.to_dict() | {"refreshed": list(map(asdict, outcomes))})
     elif receipt.stale and not refresh:
         stale = counted(len(receipt.stale), "result")
         say(f"Now stale: {stale}. Recompute with: graphrel refresh {network}")

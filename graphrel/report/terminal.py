@@ -1,5 +1,6 @@
 """Results on stdout, remarks on stderr. Users' text is never read as markup."""
 
+import json
 import re
 import shutil
 import sys
@@ -10,6 +11,7 @@ from typing import TextIO
 
 from rich import box
 from rich.console import Console
+from rich.progress import Progress
 from rich.table import Table
 from rich.text import Text
 
@@ -21,10 +23,17 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _QUIET_SECONDS = 0.5  # work that is shorter than this needs no progress bar
 _SECONDS_BETWEEN_LOG_LINES = 5.0
 
+_bars: list[Progress] = []  # the one on the screen, if any
+
 
 def say(text: str = "", style: str = "") -> None:
     """Print a line that is never wrapped, so that it can be copied."""
     _console(sys.stdout).print(_text(text, style), soft_wrap=True)
+
+
+def say_json(value: object) -> None:
+    _clear_bar()
+    print(json.dumps(value), flush=True)
 
 
 def remark(text: str, style: str = "dim") -> None:
@@ -61,33 +70,44 @@ def show_table(
 @contextmanager
 def showing_progress() -> Iterator[None]:
     """Show what long work reports: a bar in a terminal, else a line every few seconds."""
-    from rich.progress import Progress
-
-    console = _console(sys.stderr)
-    bar = Progress(console=console, transient=True, redirect_stdout=False, redirect_stderr=False)
-    task_id = bar.add_task("")
-    next_time = time.monotonic() + _QUIET_SECONDS
+    due: dict[str, float] = {}  # when each task is next worth showing
 
     def listen(task: str, share: float) -> None:
-        nonlocal next_time
-        if time.monotonic() < next_time:
+        now = time.monotonic()
+        if share >= 1:
+            due.pop(task, None)
+            _clear_bar()
+        elif now < due.setdefault(task, now + _QUIET_SECONDS):
             return
-        if console.is_terminal:
-            bar.start()
-            bar.update(task_id, description=task, completed=100 * share, visible=share < 1)
-        elif share < 1:
+        elif sys.stderr.isatty():
+            _draw_bar(task, share)
+        else:
             remark(f"{task}: {share:.0%}")
-            next_time = time.monotonic() + _SECONDS_BETWEEN_LOG_LINES
+            due[task] = now + _SECONDS_BETWEEN_LOG_LINES
 
     try:
         with listening(listen):
             yield
     finally:
-        if console.is_terminal:
-            bar.stop()
+        _clear_bar()
+
+
+def _draw_bar(task: str, share: float) -> None:
+    if not _bars:
+        bar = Progress(console=_console(sys.stderr), transient=True, redirect_stdout=False)
+        bar.add_task(task)
+        bar.start()
+        _bars.append(bar)
+    _bars[0].update(_bars[0].task_ids[0], description=task, completed=100 * share)
+
+
+def _clear_bar() -> None:
+    while _bars:
+        _bars.pop().stop()
 
 
 def _console(stream: TextIO) -> Console:
+    _clear_bar()  # or it would be redrawn over what is printed next
     # In a pipe or a log, a table is as wide as it needs to be.
     width = None if stream.isatty() else max(shutil.get_terminal_size().columns, 200)
     return Console(file=stream, width=width, highlight=False, markup=False, emoji=False)

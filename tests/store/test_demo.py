@@ -1,0 +1,26 @@
+import pytest
+from graphs import dump, ring
+
+from graphrel.analyses._table import all_analyses
+
+
+def test_the_demo_shows_every_analysis_and_can_be_repeated(store, cli, tmp_path):
+    page = tmp_path / "demo.html"
+    lines = cli("demo", "-o", page).stdout.splitlines()
+    assert len(lines) < 60
+    shortest, safest = (line.split() for line in lines if line.startswith(("  short", "  safest")))
+    assert float(shortest[1]) < float(safest[1])
+    assert float(shortest[3].rstrip("%")) < float(safest[3].rstrip("%"))
+    [route] = store.query("MATCH (r:Result {name: 'berlin_munich'}) RETURN r.value AS value")
+    assert float(safest[3].rstrip("%")) == pytest.approx(100 * route["value"], abs=1e-4)
+    assert len(store.query(lines[-1])) == 4
+    assert "made up" in page.read_text(encoding="utf-8")
+    cli("demo", "-o", page)
+    assert sorted(each.result.analysis for each in store.results("demo")) == sorted(all_analyses())
+
+
+def test_the_demo_spares_another_network_of_its_name(store, cli):
+    store.sync("demo", ring(3))
+    before = dump(store)
+    assert "--network" in cli("demo", exit_code=2).stderr
+    assert dump(store) == before
