@@ -53,8 +53,12 @@ def simulation_rows(runs, plain_runs):
     for size in (3, 5):
         graph = nx.cycle_graph(size)
         for fault in FAULT_PROBABILITIES:
-            fast, _ = timed(partial(solve, graph, fault, method="simulate", runs=runs), 3)
-            slow, _ = timed(partial(in_plain_python, graph, fault, plain_runs), 3)
+            compiled = partial(solve, graph, fault, method="simulate", runs=runs)
+            plain = partial(in_plain_python, graph, fault, plain_runs)
+            # In turns, so that a machine whose speed drifts treats both alike.
+            fast, slow = np.median(
+                [(timed(compiled)[0], timed(plain)[0]) for _ in range(7)], axis=0
+            )
             slow *= runs / plain_runs
             times = [duration(fast), duration(slow)]
             yield [f"ring of {size}", fault, *times, *against(slow / fast, at_least=50)]
@@ -75,7 +79,7 @@ def large_rows(runs):
 
 def main():
     quick = is_quick(__doc__)
-    runs, plain_runs = (300, 3) if quick else (30_000, 1000)
+    runs, plain_runs = (300, 3) if quick else (30_000, 500)
     for method in ("exact", "simulate"):  # imports and compiles
         solve(nx.path_graph(2), method=method, runs=1)
     larger = [] if quick else [("complete", 6), ("line", 7), ("ring", 8), ("star", 10)]
@@ -85,7 +89,7 @@ def main():
         exact_rows([*((shape, 5) for shape in SHAPES), *larger]),
     )
     print_table(
-        f"{runs:,} simulated runs; plain Python's time is scaled up from {plain_runs:,}",
+        f"{runs:,} simulated runs, medians of 7; plain Python is scaled up from {plain_runs:,}",
         ["Topology", "Fault probability", "Compiled", "Plain Python", "Ratio", "Target", ""],
         simulation_rows(runs, plain_runs),
     )
