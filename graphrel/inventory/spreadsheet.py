@@ -21,7 +21,8 @@ _USUAL_NAMES: dict[Kind, tuple[str, ...]] = {
     "sites": ("sites", "site", "nodes"),
     "srlgs": ("srlgs", "srlg", "groups", "riskgroups", "sharedriskgroups"),
 }
-_ROWS_AT_A_TIME = 500
+# Larger batches set off full garbage collections, each of which walks the columns so far.
+ROWS_AT_A_TIME = 100
 
 
 def read_file(kind: Kind, path: Path, reading: Reading) -> Table:
@@ -128,7 +129,7 @@ def sheet_table(sheet: Sheet, likeness: Callable[[Sequence[Any]], int]) -> Table
     numbers: list[int] = []
     columns: list[list[Any]] = [[] for _ in names]
     body = _body(sheet, chain(top[at + 1 :], rows), header, len(names))
-    while batch := list(islice(body, _ROWS_AT_A_TIME)):
+    while batch := list(islice(body, ROWS_AT_A_TIME)):
         numbers.extend(number for number, _ in batch)
         for column, cells in zip(
             columns, zip(*(row for _, row in batch), strict=True), strict=True

@@ -10,12 +10,12 @@ from sqlalchemy import URL, Connection, Engine, NullPool, create_engine, exc, ma
 
 from graphrel.errors import GraphrelError, InputError, ServerError
 from graphrel.inventory.reading import KINDS, Kind, Reading, Records
+from graphrel.inventory.spreadsheet import ROWS_AT_A_TIME
 from graphrel.inventory.standard import standard_table
 from graphrel.inventory.urls import without_secrets
 from graphrel.table import Table
 
 _CONNECT_SECONDS = 10
-_ROWS_AT_A_TIME = 10_000
 _PLACE_PARAMETERS = ("host", "port", "dbname", "service", "unix_socket")  # others may be secret
 _DRIVER_PACKAGES = {
     "psycopg": "'psycopg[binary]'",
@@ -137,7 +137,7 @@ def _fetch(
             if name in columns:
                 raise InputError(f"{origin} has two columns named {name!r}. Rename one with AS.")
             columns[name] = []
-        for rows in result.partitions(_ROWS_AT_A_TIME):
+        for rows in result.partitions(ROWS_AT_A_TIME):
             for column, cells in zip(columns.values(), zip(*rows, strict=True), strict=True):
                 column.extend(map(_cell, cells))
     except exc.DBAPIError as error:
