@@ -1,10 +1,14 @@
 """The most reliable route between every two sites."""
 
 import math
+from collections.abc import Iterator
 from concurrent.futures import Executor
 from functools import partial
+from operator import itemgetter
 
-from graphrel.algorithms.routing.batch import PairRoute, routes_to, split_targets
+import numpy as np
+
+from graphrel.algorithms.routing.batch import Batch, routes_to, split_targets
 from graphrel.algorithms.routing.graph import RiskGraph
 from graphrel.algorithms.routing.router import Method
 from graphrel.algorithms.routing.search import Deadline
@@ -59,7 +63,7 @@ def all_pairs(
     budget = _routes.checked_budget(method, budget)
     work = partial(routes_to, graph, order, method, max_hops, budget, deadline)
     batches = spread("Routing all pairs", work, split_targets(order), executor)
-    routes = [route for batch in batches for route in batch.routes]
+    routes = [route for batch in batches for route in _named(net, batch)]
     given_up = sum(batch.given_up for batch in batches)
     if not routes:
         raise NoSolutionError(
@@ -69,20 +73,21 @@ def all_pairs(
             + " within the hop limit" * bool(max_hops)
             + "."
         )
-    routes.sort(key=lambda each: (net.site_ids[each.sites[0]], net.site_ids[each.sites[-1]]))
+    routes.sort(key=itemgetter("source", "target"))
     without_route = math.comb(len(order), 2) - len(routes) - given_up
-    unproven = sum(not route.proven for route in routes)
+    unproven = sum(not route["exact"] for route in routes)
     hurried = any(batch.hurried for batch in batches)
-    value = math.fsum(route.reliability for route in routes) / len(routes)
+    figures = np.concatenate([batch.figures for batch in batches])
+    value, unavailability, upper = (math.fsum(column) / len(routes) for column in figures.T)
     return Result(
         method=method,
         value=value,
-        unavailability=math.fsum(route.unavailability for route in routes) / len(routes),
+        unavailability=unavailability,
         exact=not (unproven or given_up),
         lower=value,
-        upper=math.fsum(route.upper for route in routes) / len(routes),
+        upper=upper,
         details={
-            "routes": [_named(net, route) for route in routes],
+            "routes": routes,
             "pairs_without_route": without_route,
             "pairs_given_up": given_up,
         },
@@ -90,16 +95,21 @@ def all_pairs(
     )
 
 
-def _named(net: Network, route: PairRoute) -> dict[str, object]:
-    sites = list(map(net.site_ids.__getitem__, route.sites))
-    return {
-        "source": sites[0],
-        "target": sites[-1],
-        "probability": route.reliability,
-        "exact": route.proven,
-        "sites": sites,
-        "links": list(map(net.link_ids.__getitem__, route.links)),
-    }
+def _named(net: Network, batch: Batch) -> Iterator[dict[str, object]]:
+    site_ids = np.array(net.site_ids, dtype=object)[batch.sites].tolist()
+    link_ids = np.array(net.link_ids, dtype=object)[batch.links].tolist()
+    columns = batch.hops.tolist(), batch.figures[:, 0].tolist(), batch.proven.tolist()
+    site = link = 0
+    for hops, probability, exact in zip(*columns, strict=True):
+        yield {
+            "source": site_ids[site],
+            "target": site_ids[site + hops],
+            "probability": probability,
+            "exact": exact,
+            "sites": site_ids[site : site + hops + 1],
+            "links": link_ids[link : link + hops],
+        }
+        site, link = site + hops + 1, link + hops
 
 
 def _warnings(

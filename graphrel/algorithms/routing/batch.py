@@ -1,26 +1,27 @@
 """All pairs, cut into batches that any process can work on."""
 
+from itertools import chain
 from typing import NamedTuple
 
+import numpy as np
+
+from graphrel.algorithms.model import BoolArray, FloatArray, IntArray
 from graphrel.algorithms.routing.graph import RiskGraph
 from graphrel.algorithms.routing.router import Method, Router
 from graphrel.algorithms.routing.search import Deadline
 
 # Enough to keep a cluster's workers evenly busy. Each batch carries a copy of the graph.
-_MOST_BATCHES = 256
-
-
-class PairRoute(NamedTuple):
-    sites: tuple[int, ...]
-    links: tuple[int, ...]
-    reliability: float
-    unavailability: float
-    upper: float
-    proven: bool
+_MOST_BATCHES = 64
 
 
 class Batch(NamedTuple):
-    routes: list[PairRoute]
+    """Routes as arrays, which travel between processes far faster than a million tuples."""
+
+    hops: IntArray  # of each route
+    sites: IntArray  # of one route after the other
+    links: IntArray  # likewise
+    figures: FloatArray  # (routes, 3): reliability, unavailability, upper bound
+    proven: BoolArray
     given_up: int  # pairs that have a route which the heuristic did not find
     hurried: bool  # whether time ran out
 
@@ -50,5 +51,13 @@ def routes_to(
             if (found := router.find(source)) is None:
                 given_up += 1
             else:
-                routes.append(PairRoute(*found.route, *found.figures(graph), found.proven))
-    return Batch(routes, given_up, deadline.passed)
+                routes.append(found)
+    return Batch(
+        hops=np.array([len(found.route.links) for found in routes], dtype=np.int64),
+        sites=np.fromiter(chain.from_iterable(found.route.sites for found in routes), np.int64),
+        links=np.fromiter(chain.from_iterable(found.route.links for found in routes), np.int64),
+        figures=np.array([found.figures(graph) for found in routes]).reshape(-1, 3),
+        proven=np.array([found.proven for found in routes], dtype=bool),
+        given_up=given_up,
+        hurried=deadline.passed,
+    )
