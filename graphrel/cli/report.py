@@ -30,7 +30,7 @@ def report(network: str, path: Path, server: Server) -> None:
     """Write one HTML page with a map, the ranked risks and every stored result.
 
     The page needs no network. Without a fresh stored result of risks, the ranking is computed for
-    the page in up to 5 s, and is not stored.
+    the page with a time limit of 5 s, and is not stored.
 
     \b
     Example:

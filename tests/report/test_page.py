@@ -279,7 +279,7 @@ def test_a_network_in_pieces_is_ranked_for_its_largest(show):
     page = show(net, risks=gr.risks(net))
     assert "in pieces" in page.inner_text("header")
     assert "72.00%" in page.inner_text(".headline")
-    assert "a, b and c" in page.inner_text("#risks")
+    assert all("a, b and c" in page.inner_text(part) for part in ("#risks", "#shades"))
     assert "outside the largest piece: x and y" in page.inner_text("#data")
 
 

@@ -76,7 +76,7 @@ def draw(net: Network, risk: FloatArray | None, lights: Sequence[Lights]) -> Dra
     layout, down = lay_out(net), link_unavailability(net)
     shade, legend = _shades(down if risk is None else risk)
     links = [
-        DrawnLink(path, int(shade[link]), _link_title(net, link, down[link], risk))
+        DrawnLink(path, shade[link], _link_title(net, link, down[link], risk))
         for link, path in enumerate(_paths(net, layout))
     ]
     marks = Counter(site for each in lights for site in each.marked)
@@ -97,18 +97,19 @@ def draw(net: Network, risk: FloatArray | None, lights: Sequence[Lights]) -> Dra
 
 
 def _shades(unavailability: FloatArray) -> tuple[list[int], dict[int, str]]:
-    """Classes with round limits, of which the darkest holds the worst link."""
-    worst = unavailability.max(initial=0)
-    limits = [name for name, limit in _STEPS.items() if limit <= worst][1 - _SHADES :]
-    if not limits:
-        return [0] * len(unavailability), {0: f"under {next(iter(_STEPS))}"}
-    names = [
-        f"under {limits[0]}",
+    """Classes with round limits. The darkest holds the worst link, the palest all minor ones."""
+    names, steps = list(_STEPS), np.array(list(_STEPS.values()))
+    telling = unavailability[unavailability >= max(steps[0], unavailability.max(initial=0) / 100)]
+    chosen = np.unique(np.searchsorted(steps, telling, side="right") - 1)[1 - _SHADES :]
+    limits = [names[step] for step in chosen]
+    meanings = [
+        f"under {(limits or names)[0]}",
         *(f"{low} to {high}" for low, high in pairwise(limits)),
-        f"{limits[-1]} or more",
+        *(f"{limit} or more" for limit in limits[-1:]),
     ]
-    shades = np.searchsorted([_STEPS[name] for name in limits], unavailability, side="right")
-    return shades.tolist(), dict(enumerate(names))
+    shades = [0, *range(_SHADES - len(limits), _SHADES)]
+    classes = np.searchsorted(steps[chosen], unavailability, side="right")
+    return [shades[each] for each in classes], dict(zip(shades, meanings, strict=True))
 
 
 def _paths(net: Network, layout: Layout) -> list[str]:

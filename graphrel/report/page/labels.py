@@ -50,7 +50,10 @@ def place_labels(
         outside = ((middle < half) | (middle + half > (WIDTH, layout.height))).any(axis=1)
         # Among other sites, a name at a distance would be taken for theirs.
         is_astray = (_GAPS[:, 0] > _GAPS.min()) & (elbow_room[site] < 4 * _GAPS.max())
-        best = np.lexsort((ink.within(middle - half, middle + half), zoom, is_astray, outside))[0]
+        nearest = np.linalg.norm(apart[near] - sides[:, None], axis=2).min(axis=1, initial=np.inf)
+        is_by_another = nearest < np.linalg.norm(sides, axis=1)
+        crossed = ink.within(middle - half, middle + half)
+        best = np.lexsort((crossed, is_by_another, zoom, is_astray, outside))[0]
         own = count + site
         offsets[own], halves[own], shown_from[own] = sides[best], half, zoom[best]
         labels[site] = Label(text, sides[best, 0], sides[best, 1], zoom[best])

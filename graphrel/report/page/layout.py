@@ -181,8 +181,7 @@ def _diagram(graph: csr_array, row_hops: float) -> FloatArray:
 def _least_stress(hops: FloatArray) -> FloatArray:
     """Points whose distances come close to `hops`: classical scaling, then stress majorisation.
 
-    Gansner, Koren and North, "Graph drawing by stress majorization", 2004. NetworkX minimises the
-    same stress in `kamada_kawai_layout`, but from a circle, which leaves large networks folded.
+    Gansner, Koren and North, "Graph drawing by stress majorization", 2004.
     """
     if len(hops) < 3:
         return np.column_stack([hops[0], np.zeros(len(hops))])

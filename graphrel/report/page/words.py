@@ -65,6 +65,8 @@ def who_is_joined(net: Network, terminals: Sequence[str]) -> str:
         return site_names(net, terminals)
     if set(terminals) == set(net.site_ids):
         return f"all {len(terminals):,} sites"
+    if not set(terminals) < set(net.site_ids):  # some have gone since
+        return f"{len(terminals):,} sites"
     return f"{len(terminals):,} of the {len(net.sites):,} sites"
 
 
