@@ -28,13 +28,12 @@ def tree_core(
     fail: Failures = (),
     time_limit: Positive | None = _placement.DEFAULT_SECONDS,
 ) -> Result:
-    """The subtree with exactly `leaves` leaves and at most `diameter` links from end to end that
-    reaches the most sites.
+    """The subtree that reaches the most sites, if nothing inside it fails.
 
-    Inside the core nothing fails. A site's `reach` is the reliability of its route to the core,
-    and `value` is the expected number of sites reached, the core's own included, each counted by
-    its property `weight` if one is named. A mesh is first reduced to its most reliable spanning
-    tree. No core of the whole network exceeds `upper`.
+    It has exactly `leaves` leaves, and at most `diameter` links from end to end. A site's `reach`
+    is the reliability of its route to the core. `value` is the expected number of sites reached,
+    the core's own included, each counted by its property `weight` if one is named. A mesh is first
+    reduced to its most reliable spanning tree. No core of the whole network exceeds `upper`.
 
     >>> import networkx as nx
     >>> graph = nx.Graph([("d", "e", {"probability": 0.5})])
@@ -43,8 +42,10 @@ def tree_core(
     >>> core.sites, core.details["leaves"], round(core.value, 4)
     (['c', 'd', 'e'], ['c', 'e'], 4.71)
 
-    It takes O(diameter × leaves × n) time and O(leaves × n) space. The recurrence is that of the
-    paper that defines the reliable (k, l)-tree core.
+    It takes O(diameter × leaves × n) time and O(leaves × n) space.
+
+    Aboutahoun and Fares, "On the location of a constrained tree facility in a tree network with
+    unreliable edges", 2019.
     """
     from graphrel.algorithms.placement.clock import running_clock
     from graphrel.algorithms.placement.core import place_core

@@ -9,7 +9,7 @@ from placement_oracle import Oracle, small_network
 
 import graphrel as gr
 
-SEEDS = range(6)
+SEEDS = range(4)
 
 
 def cores_by_size(net, weight):

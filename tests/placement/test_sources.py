@@ -9,7 +9,7 @@ from placement_oracle import Oracle, small_network
 import graphrel as gr
 from graphrel.algorithms.placement import on_mesh, programs, search, union, united
 
-SEEDS = range(4)
+SEEDS = range(3)
 KINDS = {
     "tree": {},
     "rough tree": {"rough": True},

@@ -38,14 +38,18 @@ class Tree(NamedTuple):
         return np.cumsum(self.link < 0) - 1
 
 
-def spanning_tree(
-    ends: IntArray, link_cost: FloatArray, site_cost: FloatArray, root: int = 0
-) -> Tree:
+def spanning_tree(ends: IntArray, link_cost: FloatArray, site_cost: FloatArray) -> Tree:
     """Kruskal's forest of the links that can work. Of equal links, the first is taken."""
+
+    def tree_of(links: IntArray) -> Tree:
+        site, parent, end, link = _preorder(len(site_cost), ends, links)
+        return Tree(site, parent, end, link, np.append(link_cost, np.inf)[link], site_cost[site])
+
     live = np.flatnonzero(link_cost < np.inf)
-    by_cost = live[np.argsort(link_cost[live], kind="stable")]
-    site, parent, end, link = _preorder(len(site_cost), ends, by_cost, root)
-    return Tree(site, parent, end, link, np.append(link_cost, np.inf)[link], site_cost[site])
+    # A forest needs no sorting, and so takes linear time.
+    if len(live) < len(site_cost) and holds_every_link(forest := tree_of(live), link_cost):
+        return forest
+    return tree_of(live[np.argsort(link_cost[live], kind="stable")])
 
 
 def holds_every_link(tree: Tree, link_cost: FloatArray) -> bool:
@@ -61,14 +65,15 @@ def spans_all_routes(tree: Tree, ends: IntArray, link_cost: FloatArray) -> bool:
 
 @kernel
 def _preorder(
-    size: int, ends: IntArray, by_cost: IntArray, root: int
+    size: int, ends: IntArray, links: IntArray
 ) -> tuple[IntArray, IntArray, IntArray, IntArray]:
+    """Take each of `links` that closes no cycle, and walk the forest depth first."""
     leader = np.empty(size, np.int64)
     first_arc = np.empty(size, np.int64)  # arc 2 * link + i leaves the site ends[link, i]
     next_arc = np.empty(2 * len(ends), np.int64)
     for x in range(size):
         leader[x], first_arc[x] = x, -1
-    for each in by_cost:
+    for each in links:
         a, b = ends[each, 0], ends[each, 1]
         while leader[a] != a:
             leader[a] = leader[leader[a]]
@@ -85,8 +90,7 @@ def _preorder(
     site, parent = np.empty(size, np.int64), np.empty(size, np.int64)
     end, link = np.empty(size, np.int64), np.empty(size, np.int64)
     count = 0
-    for offset in range(size):
-        start = (root + offset) % size
+    for start in range(size):
         if leader[start] < 0:  # marks the sites that are placed
             continue
         top = x = count
