@@ -210,7 +210,9 @@ def build_network(
 ) -> Network:
     """Validate a source's records. Every Network is made here."""
     noted = list(warnings)
-    checked_sites = records.check_sites(records.sites_named_by(links) if sites is None else sites)
+    checked_sites = records.check_sites(
+        records.sites_named_by(links) if sites is None else sites, noted
+    )
     groups = records.check_groups(Table("srlgs", {}) if srlgs is None else srlgs, noted)
     checked_links = records.check_links(
         links, checked_sites, groups, estimates or Estimates(), noted

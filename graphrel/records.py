@@ -15,10 +15,10 @@ from graphrel.probability import (
     great_circle_km,
     link_probability,
 )
-from graphrel.table import IntArray, Table, as_text, is_empty
+from graphrel.table import IntArray, Table, as_text, storable
 
 # The columns that mean something to graphrel. All others are kept as the user's properties.
-SITE_COLUMNS = frozenset({"id", *Sites.MODEL})
+SITE_COLUMNS = frozenset({"id", *Sites.MODEL, *PROBABILITY_COLUMNS})
 LINK_COLUMNS = frozenset({"id", "source", "target", *Links.MODEL, *PROBABILITY_COLUMNS})
 GROUP_COLUMNS = frozenset({"id", *PROBABILITY_COLUMNS})
 
@@ -30,16 +30,17 @@ def sites_named_by(links: Table) -> Table:
     return Table(links.origin, {"id": list(ids)})
 
 
-def check_sites(table: Table) -> Sites:
+def check_sites(table: Table, warnings: list[str]) -> Sites:
     ids = _unique_ids(table, _required(table, "id"))
+    given = {"availability" if name in PROBABILITY_COLUMNS else name for name in table.columns}
     return Sites(
         ids=ids,
         name=tuple(name or id_ for name, id_ in zip(table.texts("name"), ids, strict=True)),
         latitude=table.numbers("latitude", -90, 90),
         longitude=table.numbers("longitude", -180, 180),
-        availability=np.nan_to_num(table.probabilities("availability"), nan=1.0),
+        availability=np.nan_to_num(given_probability(table, warnings), nan=1.0),
         properties=_properties(table, SITE_COLUMNS),
-        given=frozenset(Sites.MODEL).intersection(table.columns),
+        given=frozenset(Sites.MODEL) & given,
     )
 
 
@@ -181,7 +182,7 @@ def _link_ids(table: Table, figures: Sequence[Any]) -> list[str]:
 
 def _properties(table: Table, model: Iterable[str]) -> dict[str, tuple[Any, ...]]:
     others = {
-        name: tuple(None if is_empty(cell) else cell for cell in cells)
+        as_text(name): tuple(None if cell == "" else cell for cell in map(storable, cells))
         for name, cells in table.columns.items()
         if name not in model
     }

@@ -1,9 +1,11 @@
 """Table: columns of raw cells from any source, and how a cell becomes a checked value."""
 
+import json
 import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import date, time
 from decimal import Decimal
 from typing import Any
 
@@ -15,6 +17,7 @@ from graphrel.errors import InputError
 FloatArray = NDArray[np.float64]
 IntArray = NDArray[np.int64]
 
+_NESTED = (list, tuple, dict)
 _PLAIN_NUMBERS = {float, int, type(None)}
 
 
@@ -29,6 +32,31 @@ def as_text(cell: object) -> str:
     if is_empty(cell):
         return ""
     return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
+
+
+def storable(value: Any) -> Any:
+    """A value that Neo4j can hold: a scalar or a flat list of one type. All else becomes text."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if value is None or isinstance(value, str | bool):
+        return value
+    if isinstance(value, int):
+        return value if abs(value) < 2**63 else str(value)
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, date | time):
+        return value.isoformat()
+    if isinstance(value, bytes | memoryview):
+        return value.hex()
+    if isinstance(value, list | tuple) and not any(isinstance(item, _NESTED) for item in value):
+        items = [item for item in map(storable, value) if item is not None]
+        types = set(map(type, items))
+        if types == {int, float}:
+            return list(map(float, items))
+        return items if len(types) <= 1 else list(map(as_text, items))
+    if isinstance(value, _NESTED):
+        return json.dumps(value, ensure_ascii=False, default=str)
+    return str(value)
 
 
 @dataclass(frozen=True)

@@ -43,6 +43,18 @@ def test_the_fingerprint_sees_all_that_analyses_read():
     assert weighted.fingerprint(["customers"]) != variant().fingerprint(["customers"])
 
 
+def test_a_sites_unavailability_counts_and_any_attribute_is_kept():
+    sites = {"a": {"unavailability": 0.25, "pos": np.array([1.0, 2.0]), 7: {"x": 1}}}
+    net = network([("a", "b", 1)], sites=sites)
+    assert gr.reliability(net, time_limit=None).value == 0.75
+    assert net.sites.properties == {"pos": ([1, 2], None), "7": ('{"x": 1}', None)}
+
+
+def test_a_simulation_without_a_failure_is_not_called_certain():
+    result = gr.stabilizing_window(network([("a", "b", 1)]), "a", 0, method="simulate", runs=100)
+    assert figures.headline(result).startswith("at least 96.")
+
+
 def test_two_way_edges_are_not_taken_for_two_links():
     with pytest.raises(gr.InputError, match="both directions"):
         gr.Network.from_networkx(nx.path_graph(2).to_directed(), default_probability=0.9)

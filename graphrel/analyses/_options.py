@@ -25,6 +25,8 @@ Count = Annotated[int, Range(1)]
 Probability = Annotated[float, Range(0, 1)]
 Positive = Annotated[float, Range(math.ulp(0))]
 
+DEFAULT_SECONDS = 60.0  # of a time limit
+
 _NOUNS = {int: "a whole number", float: "a number", str: "text", bool: "true or false"}
 
 

@@ -10,8 +10,6 @@ from graphrel.analyses._model import Failures, failure_model
 from graphrel.errors import InputError, counted, some
 from graphrel.network import Network
 
-DEFAULT_SECONDS = 60.0
-
 
 class Ordered(NamedTuple):
     """A network's model in the order of its ids.

@@ -6,8 +6,6 @@ from graphrel.algorithms.routing.router import DEFAULT_BUDGET, Method
 from graphrel.errors import InputError, NoSolutionError, counted
 from graphrel.network import Network
 
-DEFAULT_SECONDS = 60.0
-
 
 def checked_budget(method: Method, budget: int | None) -> int:
     if budget is not None and method != "ha3":

@@ -4,14 +4,13 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Annotated, Any
 
+from graphrel.algorithms.deadline import Deadline
 from graphrel.algorithms.model import Progress
-from graphrel.algorithms.routing.search import Deadline
 from graphrel.analyses._options import Range
 from graphrel.errors import NoSolutionError
 from graphrel.progress import progress_of
 from graphrel.result import Result
 
-DEFAULT_SECONDS = 60.0
 LONGEST_WINDOW = 100_000
 Window = Annotated[int, Range(0, LONGEST_WINDOW)]
 

@@ -8,10 +8,10 @@ from operator import itemgetter
 
 import numpy as np
 
+from graphrel.algorithms.deadline import Deadline
 from graphrel.algorithms.routing.batch import Batch, routes_to, split_targets
 from graphrel.algorithms.routing.graph import RiskGraph
 from graphrel.algorithms.routing.router import Method
-from graphrel.algorithms.routing.search import Deadline
 from graphrel.analyses import _routes
 from graphrel.analyses._model import Failures, failure_model
 from graphrel.analyses._options import Count, Positive

@@ -6,11 +6,11 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from graphrel.algorithms.deadline import Deadline
 from graphrel.algorithms.model import FloatArray, Progress
-from graphrel.algorithms.routing.search import Deadline
 from graphrel.analyses import _window
 from graphrel.analyses._chain import Chain, as_rows, build_chain
-from graphrel.analyses._options import Positive, Probability, Range
+from graphrel.analyses._options import DEFAULT_SECONDS, Positive, Probability, Range
 from graphrel.analyses._table import analysis
 from graphrel.analyses._window import Window
 from graphrel.errors import InputError, some
@@ -26,7 +26,7 @@ def chain_window(
     target_availability: Probability | None = None,
     at: Annotated[int, Range(0)] | None = None,
     start: str | int | None = None,
-    time_limit: Positive | None = _window.DEFAULT_SECONDS,
+    time_limit: Positive | None = DEFAULT_SECONDS,
 ) -> Result:
     """The chance that a Markov chain is in an `up` state at a first attempt or the next `window`.
 

@@ -1,12 +1,12 @@
 """The most reliable route between two sites."""
 
+from graphrel.algorithms.deadline import Deadline
 from graphrel.algorithms.routing.graph import RiskGraph
 from graphrel.algorithms.routing.router import Method as Method
 from graphrel.algorithms.routing.router import Router
-from graphrel.algorithms.routing.search import Deadline
 from graphrel.analyses import _routes
 from graphrel.analyses._model import Failures, failure_model
-from graphrel.analyses._options import Count, Positive
+from graphrel.analyses._options import DEFAULT_SECONDS, Count, Positive
 from graphrel.analyses._table import analysis
 from graphrel.errors import NoSolutionError, counted
 from graphrel.network import Network, SiteId
@@ -23,7 +23,7 @@ def lightpath(
     *,
     budget: Count | None = None,
     fail: Failures = (),
-    time_limit: Positive | None = _routes.DEFAULT_SECONDS,
+    time_limit: Positive | None = DEFAULT_SECONDS,
 ) -> Result:
     """The route from `source` to `target` that is most likely to work.
 

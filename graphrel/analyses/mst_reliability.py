@@ -14,7 +14,7 @@ from graphrel.analyses._connectivity import (
     why_never,
 )
 from graphrel.analyses._model import Failures, failure_model
-from graphrel.analyses._options import Positive, Probability
+from graphrel.analyses._options import DEFAULT_SECONDS, Positive, Probability
 from graphrel.analyses._table import analysis
 from graphrel.errors import InputError, counted, some
 from graphrel.network import Network
@@ -30,7 +30,7 @@ def mst_reliability(
     method: Method = "auto",
     *,
     fail: Failures = (),
-    time_limit: Positive = 60.0,
+    time_limit: Positive | None = DEFAULT_SECONDS,
     memory_gib: Positive = 2.0,
     tolerance: Probability = 0.0,
 ) -> Result:

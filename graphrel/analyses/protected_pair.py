@@ -1,12 +1,12 @@
 """A working route and a backup, chosen together."""
 
+from graphrel.algorithms.deadline import Deadline
 from graphrel.algorithms.routing.graph import Events, RiskGraph
 from graphrel.algorithms.routing.pair import Disjoint as Disjoint
 from graphrel.algorithms.routing.pair import FoundPair, NoPair, PairSearch, both_down
-from graphrel.algorithms.routing.search import Deadline
 from graphrel.analyses import _routes
 from graphrel.analyses._model import Failures, failure_model
-from graphrel.analyses._options import Count, Positive
+from graphrel.analyses._options import DEFAULT_SECONDS, Count, Positive
 from graphrel.analyses._table import analysis
 from graphrel.errors import InputError, NoSolutionError, counted, some
 from graphrel.network import Network, SiteId
@@ -26,7 +26,7 @@ def protected_pair(
     disjoint: Disjoint = "links",
     max_hops: Count | None = None,
     fail: Failures = (),
-    time_limit: Positive | None = _routes.DEFAULT_SECONDS,
+    time_limit: Positive | None = DEFAULT_SECONDS,
 ) -> Result:
     """The two routes with no link in common of which at least one is most likely to work.
 

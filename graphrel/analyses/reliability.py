@@ -11,7 +11,7 @@ from graphrel.analyses._connectivity import (
     why_never,
 )
 from graphrel.analyses._model import Failures, failure_model
-from graphrel.analyses._options import Positive, Probability
+from graphrel.analyses._options import DEFAULT_SECONDS, Positive, Probability
 from graphrel.analyses._table import analysis
 from graphrel.network import Network, SiteId
 from graphrel.progress import progress_of
@@ -24,7 +24,7 @@ def reliability(
     terminals: Sequence[SiteId] | None = None,
     *,
     fail: Failures = (),
-    time_limit: Positive = 60.0,
+    time_limit: Positive | None = DEFAULT_SECONDS,
     memory_gib: Positive = 2.0,
     tolerance: Probability = 0.0,
 ) -> Result:

@@ -14,7 +14,7 @@ from graphrel.algorithms.placement.problem import Objective as Objective
 from graphrel.algorithms.placement.problem import Problem
 from graphrel.analyses import _placement
 from graphrel.analyses._model import Failures
-from graphrel.analyses._options import Count, Positive
+from graphrel.analyses._options import DEFAULT_SECONDS, Count, Positive
 from graphrel.analyses._table import analysis
 from graphrel.errors import InputError, counted
 from graphrel.network import Network, SiteId
@@ -36,7 +36,7 @@ def reliable_sources(
     fixed: Sequence[SiteId] = (),
     weight: str | None = None,
     fail: Failures = (),
-    time_limit: Positive | None = _placement.DEFAULT_SECONDS,
+    time_limit: Positive | None = DEFAULT_SECONDS,
 ) -> Result:
     """The `k` sites from which the others are most reliably reached.
 
@@ -61,7 +61,7 @@ def reliable_sources(
 
     Ding et al., "On the 2-MRS problem in a tree with unreliable edges", 2013.
     """
-    from graphrel.algorithms.placement.clock import running_clock
+    from graphrel.algorithms.placement.clock import Clock
     from graphrel.algorithms.placement.sources import place_sources
 
     if weight is not None and objective == "min":
@@ -76,8 +76,7 @@ def reliable_sources(
     weights = _placement.site_weights(net, weight)[ordered.site]
     positions = ordered.position[standing].tolist()
     problem = Problem(k, objective, model, weights, is_open[ordered.site], positions)
-    with running_clock(time_limit, progress_of) as clock:
-        found = place_sources(ordered.model, problem, clock)
+    found = place_sources(ordered.model, problem, Clock(time_limit, progress_of))
 
     placed = found.sites[len(standing) :]
     sources = ordered.site[positions + (placed if model == "standby" else sorted(placed))]

@@ -9,7 +9,7 @@ import numpy as np
 from graphrel.algorithms.model import FloatArray
 from graphrel.analyses._connectivity import GIB, choose_terminals, result_fields, why_never
 from graphrel.analyses._model import Failures, failure_model
-from graphrel.analyses._options import Positive, Probability
+from graphrel.analyses._options import DEFAULT_SECONDS, Positive, Probability
 from graphrel.analyses._table import analysis
 from graphrel.network import Network, SiteId
 from graphrel.progress import progress_of
@@ -24,7 +24,7 @@ def risks(
     terminals: Sequence[SiteId] | None = None,
     *,
     fail: Failures = (),
-    time_limit: Positive = 60.0,
+    time_limit: Positive | None = DEFAULT_SECONDS,
     memory_gib: Positive = 2.0,
     tolerance: Probability = 0.0,
 ) -> Result:
@@ -45,7 +45,8 @@ def risks(
 
     One forward and one backward pass over the sweep of `reliability` give all the figures.
     """
-    from graphrel.algorithms.connectivity.budget import Budget, clock
+    from graphrel.algorithms.compiled import clock
+    from graphrel.algorithms.connectivity.budget import Budget
     from graphrel.algorithms.connectivity.cuts import find_cuts
     from graphrel.algorithms.connectivity.graph import event_probabilities
     from graphrel.algorithms.connectivity.solve import solve_with_slopes
@@ -70,7 +71,7 @@ def risks(
         )
     ranking = np.lexsort((-birnbaum, -figures["gain"])).tolist()
 
-    deadline = clock() + max(min(budget.until(1), time_limit / 5), _LEAST_CUT_SECONDS)
+    deadline = clock() + max(min(budget.until(1), budget.seconds / 5), _LEAST_CUT_SECONDS)
     cuts = find_cuts(model, terminal, ranking, lambda: clock() < deadline)
     if not cuts.complete:
         warnings.append(

@@ -6,11 +6,11 @@ from typing import Annotated
 import numpy as np
 
 from graphrel.algorithms.availability.route import route_unavailability
+from graphrel.algorithms.deadline import Deadline
 from graphrel.algorithms.model import FloatArray
-from graphrel.algorithms.routing.search import Deadline
 from graphrel.analyses import _window
 from graphrel.analyses._model import Failures
-from graphrel.analyses._options import Positive, Probability, Range
+from graphrel.analyses._options import DEFAULT_SECONDS, Positive, Probability, Range
 from graphrel.analyses._table import analysis
 from graphrel.analyses._window import Window
 from graphrel.analyses.lightpath import lightpath
@@ -35,7 +35,7 @@ def route_window(
     target_availability: Probability | None = None,
     default_mttr_hours: Annotated[float, Range(0)] = REPAIR_HOURS,
     fail: Failures = (),
-    time_limit: Positive | None = _window.DEFAULT_SECONDS,
+    time_limit: Positive | None = DEFAULT_SECONDS,
 ) -> Result:
     """The chance that the most reliable route works at a first attempt or the next `window`.
 

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import numpy as np
 
+from graphrel.algorithms.confidence import clopper_pearson
+from graphrel.algorithms.deadline import Deadline
 from graphrel.algorithms.model import IntArray
-from graphrel.algorithms.routing.search import Deadline
 from graphrel.analyses import _window
 from graphrel.analyses._model import Failures, failure_model
-from graphrel.analyses._options import Positive, Probability, Range
+from graphrel.analyses._options import DEFAULT_SECONDS, Positive, Probability, Range
 from graphrel.analyses._spread import spread
 from graphrel.analyses._table import analysis
 from graphrel.analyses._window import Window
@@ -39,7 +40,7 @@ def stabilizing_window(
     runs: Annotated[int, Range(1, 10**8)] = 30_000,
     seed: Annotated[int, Range(0)] = 0,
     fail: Failures = (),
-    time_limit: Positive | None = _window.DEFAULT_SECONDS,
+    time_limit: Positive | None = DEFAULT_SECONDS,
     executor: Executor | None = None,
 ) -> Result:
     """The chance that a spanning tree protocol is right at a first attempt or the next `window`.
@@ -137,7 +138,7 @@ def _simulate(
     deadline: Deadline,
     executor: Executor | None,
 ) -> Result:
-    from graphrel.algorithms.availability.bfs_simulation import CONFIDENCE, confidence_interval
+    from graphrel.algorithms.availability.bfs_simulation import CONFIDENCE
 
     seconds_left = deadline.seconds_left
     experiment.run(range(0))  # compiles, off the clock and once for all processes
@@ -147,7 +148,7 @@ def _simulate(
         counts[: len(found)] += found
     done = int(counts.sum())
     failed = done - counts.cumsum()[:-1]
-    least, most = confidence_interval(failed, done)
+    least, most = clopper_pearson(failed, done, CONFIDENCE)
     details = _window.curve_details((failed / done).tolist())
     details |= {
         "availability_lower": (1 - most).tolist(),

@@ -6,7 +6,7 @@ import numpy as np
 
 from graphrel.analyses import _placement
 from graphrel.analyses._model import Failures
-from graphrel.analyses._options import Count, Positive, Range
+from graphrel.analyses._options import DEFAULT_SECONDS, Count, Positive, Range
 from graphrel.analyses._table import analysis
 from graphrel.network import Network
 from graphrel.progress import progress_of
@@ -26,7 +26,7 @@ def tree_core(
     *,
     weight: str | None = None,
     fail: Failures = (),
-    time_limit: Positive | None = _placement.DEFAULT_SECONDS,
+    time_limit: Positive | None = DEFAULT_SECONDS,
 ) -> Result:
     """The subtree that reaches the most sites, if nothing inside it fails.
 
@@ -47,13 +47,12 @@ def tree_core(
     Aboutahoun and Fares, "On the location of a constrained tree facility in a tree network with
     unreliable edges", 2019.
     """
-    from graphrel.algorithms.placement.clock import running_clock
+    from graphrel.algorithms.placement.clock import Clock
     from graphrel.algorithms.placement.core import place_core
 
     ordered = _placement.Ordered.of(net, fail)
     weights = _placement.site_weights(net, weight)[ordered.site]
-    with running_clock(time_limit, progress_of) as clock:
-        core = place_core(ordered.model, weights, leaves, diameter, clock)
+    core = place_core(ordered.model, weights, leaves, diameter, Clock(time_limit, progress_of))
 
     value, details = _placement.expected_reach(weights, core.cost)
     sites, degree = np.unique(ordered.model.ends[core.links], return_counts=True)

@@ -1,15 +1,13 @@
 """The values of users' own columns, and how text is kept apart from formulas and numbers."""
 
 import json
-import math
 import re
 import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
-from datetime import date, time
 from typing import Any
 
-from graphrel.table import as_text
+from graphrel.table import as_text, storable
 
 # No leading zeros, no sign of plus and no more digits than a float keeps: those are ids.
 _NUMBER = (
@@ -19,7 +17,6 @@ _NUMBER = (
 )
 _PLAIN_NUMBER = re.compile(_NUMBER)
 _NOT_TEXT = re.compile(rf"{_NUMBER}|(?i:true|false)|\[.*\]", re.DOTALL)
-_NESTED = (list, tuple, dict)
 _INVISIBLE = str.maketrans({"\xa0": " ", "\u200b": None, "\ufeff": None})
 FAILED_FORMULA = re.compile(r"#(?:N/A|NV|[A-Z/0]+[!?])")
 _FORMULA_STARTS = ("=", "+", "-", "@")
@@ -67,29 +64,6 @@ def from_spreadsheet(cells: Sequence[Any]) -> Sequence[Any]:
     if all(as_list(text) is not None for text in filled):
         return [storable(as_list(text)) for text in texts]
     return unguarded(texts)
-
-
-def storable(value: Any) -> Any:
-    """A value that Neo4j can hold: a scalar or a flat list of one type. All else becomes text."""
-    if value is None or isinstance(value, str | bool):
-        return value
-    if isinstance(value, int):
-        return value if abs(value) < 2**63 else str(value)
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None
-    if isinstance(value, date | time):
-        return value.isoformat()
-    if isinstance(value, bytes | memoryview):
-        return value.hex()
-    if isinstance(value, list | tuple) and not any(isinstance(item, _NESTED) for item in value):
-        items = [item for item in map(storable, value) if item is not None]
-        types = set(map(type, items))
-        if types == {int, float}:
-            return list(map(float, items))
-        return items if len(types) <= 1 else list(map(as_text, items))
-    if isinstance(value, _NESTED):
-        return json.dumps(value, ensure_ascii=False, default=str)
-    return str(value)
 
 
 def guarded(texts: Sequence[str], *, may_become_numbers: bool = False) -> list[str]:

@@ -8,7 +8,6 @@ from graphrel.inventory import cells
 from graphrel.inventory.headers import columns_of, meanings
 from graphrel.inventory.numerals import standard_numbers
 from graphrel.inventory.reading import Kind, Reading
-from graphrel.probability import given_probability
 from graphrel.table import Table
 
 _TEXT_COLUMNS = ("id", "source", "target", "name", "srlgs", "probability_source")
@@ -50,14 +49,10 @@ def standard_table(
         elif is_spreadsheet:
             others[name] = cells.from_spreadsheet(column)
         else:
-            others[name] = list(map(cells.storable, column))
+            others[name] = column
 
     if "srlgs" in model:
         model["srlgs"] = list(map(cells.list_or_cell, model["srlgs"]))
-    if kind == "sites" and model.keys() & {"probability", "unavailability"}:
-        availability = given_probability(replace(table, columns=model), reading.warnings)
-        model = {name: model[name] for name in model.keys() - {"probability", "unavailability"}}
-        model["availability"] = availability.tolist()
     return replace(table, columns=model | others)
 
 

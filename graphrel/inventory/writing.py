@@ -11,7 +11,7 @@ from typing import Any
 
 from graphrel.columns import Columns
 from graphrel.errors import InputError
-from graphrel.inventory.cells import guarded, storable
+from graphrel.inventory.cells import guarded
 from graphrel.network import Network
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]")
@@ -69,10 +69,9 @@ def _write_csv(path: Path, part: Columns, cells: dict[str, list[Any]]) -> None:
     columns = []
     for name, column in cells.items():
         is_property = name in part.properties
-        values = list(map(storable, column)) if is_property else column
-        texts = [value for value in values if isinstance(value, str)]
+        texts = [value for value in column if isinstance(value, str)]
         safe = iter(guarded(texts, may_become_numbers=is_property))
-        columns.append([next(safe) if isinstance(cell, str) else _json(cell) for cell in values])
+        columns.append([next(safe) if isinstance(cell, str) else _json(cell) for cell in column])
     # Without the byte-order mark, Excel garbles accents.
     with path.open("w", encoding="utf-8-sig", newline="") as file:
         writer = csv.writer(file)
@@ -85,26 +84,21 @@ def _json(value: Any) -> Any:
 
 
 def _group_attributes(net: Network) -> dict[str, Any]:
-    groups = {row.pop("id"): row for row in map(_storable_row, net.groups.rows())}
+    groups = {row.pop("id"): row for row in net.groups.rows()}
     attributes = {"srlgs": {id_: row.pop("probability") for id_, row in groups.items()}}
     return attributes | ({"srlg_properties": groups} if net.groups.properties else {})
 
 
-def _storable_row(row: dict[str, Any]) -> dict[str, Any]:
-    return {name: value for name, cell in row.items() if (value := storable(cell)) is not None}
-
-
 def _write_node_link(net: Network, path: Path) -> None:
     edges = [
-        {"source": net.site_ids[a], "target": net.site_ids[b], "key": row["id"]}
-        | _storable_row(row)
+        {"source": net.site_ids[a], "target": net.site_ids[b], "key": row["id"]} | row
         for (a, b), row in zip(net.links.ends.tolist(), net.links.rows(), strict=True)
     ]
     document = {
         "directed": False,
         "multigraph": True,
         "graph": _group_attributes(net),
-        "nodes": list(map(_storable_row, net.sites.rows())),
+        "nodes": net.sites.rows(),
         "edges": edges,
     }
     path.write_text(json.dumps(document, ensure_ascii=False) + "\n", encoding="utf-8")
@@ -128,7 +122,7 @@ def _write_graphml(net: Network, path: Path) -> None:
 
 
 def _xml_row(row: dict[str, Any]) -> dict[str, Any]:
-    values = _storable_row(row)
+    values = {name: value for name, value in row.items() if value is not None}
     for name, value in values.items():
         if isinstance(value, list):
             values[name] = _json(value)

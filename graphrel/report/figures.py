@@ -18,7 +18,7 @@ def percent(unavailability: float) -> str:
         return "100%"
     if unavailability < 1e-12:
         return f"100% − {100 * unavailability:.4g}%"
-    decimals = min(12, max(2, 1 - math.floor(math.log10(unavailability))))
+    decimals = min(12, max(2, 1 - math.floor(math.log10(unavailability) + 1e-6)))
     return f"{100 * (1 - unavailability):.{decimals}f}%"
 
 
@@ -60,6 +60,9 @@ def headline(result: Result) -> str:
     """A result's value, as an availability where it is one."""
     if result.unavailability is None:
         return f"{result.value:,.4f}"
+    if "confidence" in result.details:
+        sure = f"{result.details['confidence']:.0%} confidence"
+        return f"at least {percent(1 - result.lower)} (simulated, with {sure})"
     return availability(result.unavailability)
 
 
@@ -67,6 +70,8 @@ def certainty(result: Result) -> str:
     """How far a result's value can be trusted."""
     if result.exact:
         return "exact"
+    if "confidence" in result.details:
+        return "an estimate"
     gap = result.upper - result.lower
     digits = min(17, max(6, 2 - math.floor(math.log10(gap / result.upper)))) if gap > 0 else 17
     return f"not exact: between {result.lower:.{digits}g} and {result.upper:.{digits}g}"

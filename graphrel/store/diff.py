@@ -1,13 +1,11 @@
 """What a sync must do: the inventory compared with what is stored. No I/O."""
 
-import json
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from graphrel.columns import Columns
 from graphrel.errors import InputError
-from graphrel.result import plain
 from graphrel.store.load import ELEMENT
 from graphrel.store.mapping import BOOKKEEPING
 from graphrel.table import as_text, is_empty
@@ -41,16 +39,12 @@ class Diff:
         return [row for row, element in enumerate(self.elements) if element is None]
 
 
-def storable_cells(kind: str, part: Columns, warnings: list[str]) -> dict[str, list[Any]]:
-    """The inventory's columns as Neo4j can hold them."""
+def cells_to_store(kind: str, part: Columns, warnings: list[str]) -> dict[str, list[Any]]:
+    """The inventory's columns, under names that leave room for sync's own properties."""
     cells = part.cells()
-    for name in part.properties:
-        column = list(map(_storable, cells.pop(name)))
-        key = as_text(name)
-        if key in BOOKKEEPING[kind] or not key:
-            key = f"inventory_{key}"
-            warnings.append(f"The {kind}s' column {name!r} is stored as {key!r}.")
-        cells[key] = column
+    for name in sorted(cells.keys() & {"", *BOOKKEEPING[kind]}):
+        cells[f"inventory_{name}"] = cells.pop(name)
+        warnings.append(f"The {kind}s' column {name!r} is stored as 'inventory_{name}'.")
     return cells
 
 
@@ -121,19 +115,3 @@ def _positions(kind: str, stored: Cells) -> dict[str, int]:
         if id_ and position.setdefault(id_, at) != at:
             raise InputError(f"Two stored {kind}s have the id {id_!r}. Delete or rename one.")
     return position
-
-
-def _storable(cell: Any) -> Any:
-    """A property is a scalar, or a flat list of one type. Anything else is stored as text."""
-    cell = plain(cell)
-    if cell is None or is_property(cell):
-        return cell
-    return json.dumps(cell, default=str) if isinstance(cell, list | dict) else str(cell)
-
-
-def is_property(value: Any) -> bool:
-    if isinstance(value, list):
-        kinds = set(map(type, value))
-        is_uniform = len(kinds) <= 1 or kinds == {int, float}
-        return is_uniform and list not in kinds and all(map(is_property, value))
-    return isinstance(value, str | float) or (isinstance(value, int) and abs(value) < 2**63)

@@ -19,7 +19,6 @@ from graphrel.table import Table
 ELEMENT = "\U0010ffff element"
 
 _VARIABLE = {"site": "s", "link": "l", "srlg": "g"}
-_PLAIN = {str, int, float, bool, list}
 
 
 @dataclass(frozen=True)
@@ -115,17 +114,10 @@ def _table(reader: Reader, kind: str, hidden: set[str], elements: bool) -> Table
     others = sorted(present - {*model.values(), *MEANINGFUL[kind], *hidden, *own})
     stored = reader.columns(kind, list({*model.values(), *others}), elements=elements)
     columns = {column: stored[key] for column, key in model.items()}
-    columns |= {key: _plain_cells(stored[key]) for key in others}
+    columns |= {key: stored[key] for key in others}
     structure = ("source", "target", ELEMENT) if kind == "link" else (ELEMENT,)
     columns |= {name: stored[name] for name in structure if name in stored}
     return Table(f"{mapping.network}'s {kind}s", columns)
-
-
-def _plain_cells(cells: list[Any]) -> list[Any]:
-    """Dates and points as text, so that a Network holds none of the driver's types."""
-    if set(map(type, cells)) <= _PLAIN:
-        return cells
-    return [cell if type(cell) in _PLAIN else str(cell) for cell in cells]
 
 
 def _mapping_warnings(

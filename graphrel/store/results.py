@@ -9,11 +9,11 @@ from graphrel.network import Network, Selection
 from graphrel.result import Basis, Result, StoredResult, plain
 from graphrel.store.claims import Claim
 from graphrel.store.database import Transaction
-from graphrel.store.diff import is_property
 from graphrel.store.load import read_network
 from graphrel.store.locking import Header, no_such_network
 from graphrel.store.mapping import GraphMapping
 from graphrel.store.statements import statement
+from graphrel.table import storable
 
 _AS_THEY_ARE = (
     *("analysis", "method", "seconds", "value", "unavailability", "exact", "lower", "upper"),
@@ -37,7 +37,7 @@ def node_properties(
         "options": json.dumps(result.options),
         "details": json.dumps(details),
         # Plain Cypher cannot parse JSON.
-        **{f"detail_{key}": each for key, each in details.items() if is_property(each)},
+        **{f"detail_{key}": each for key, each in details.items() if storable(each) == each},
         "stale": stale,
         "fingerprint": basis.fingerprint or None,
         "selection": json.dumps(selection),

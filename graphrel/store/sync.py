@@ -9,7 +9,7 @@ from graphrel.errors import InputError, counted
 from graphrel.network import Network, Selection
 from graphrel.progress import progress_of
 from graphrel.store.database import Transaction, batches, run_batches
-from graphrel.store.diff import Diff, choose_removals, compare, find_moved_links, storable_cells
+from graphrel.store.diff import Diff, cells_to_store, choose_removals, compare, find_moved_links
 from graphrel.store.load import Reader, read_network, written_keys
 from graphrel.store.locking import Header
 from graphrel.store.mapping import KINDS, GraphMapping
@@ -66,7 +66,7 @@ class Sync:
         self._diffs: dict[str, Diff] = {}
         stored, results_keys = {}, written_keys(tx, mapping)
         for kind, part in zip(KINDS, (net.sites, net.links, net.groups), strict=True):
-            cells = storable_cells(kind, part, self._warnings)
+            cells = cells_to_store(kind, part, self._warnings)
             _refuse_keys_of_results(kind, cells.keys() & results_keys[kind])
             brought = part.given | (cells.keys() - {"id", *part.MODEL})
             self._columns[net.source][kind] = sorted(brought)

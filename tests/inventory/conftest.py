@@ -48,6 +48,7 @@ def postgres_server():
     found = [*Path("/usr/lib/postgresql").glob("*/bin/pg_ctl"), shutil.which("pg_ctl")]
     folders = [Path(path).resolve().parent for path in found if path]
     if not (binaries := next((each for each in folders if (each / "postgres").exists()), None)):
+        assert not os.environ.get("CI"), "PostgreSQL is not installed"
         pytest.skip("PostgreSQL is not installed")
     with socket.socket() as free:
         free.bind(("127.0.0.1", 0))

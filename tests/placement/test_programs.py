@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from graphrel.algorithms.placement import programs
-from graphrel.algorithms.placement.clock import running_clock
+from graphrel.algorithms.placement.clock import Clock
 from graphrel.progress import progress_of
 
 
@@ -32,8 +32,7 @@ def test_proven_rows_are_the_best(solve, total, kind):
         best = min(
             total(lost[list(rows)].min(axis=0)) for rows in itertools.combinations(range(12), 3)
         )
-        with running_clock(None, progress_of) as clock:
-            rows, proven, floor = solve(lost, [0, 1, 2], clock)
+        rows, proven, floor = solve(lost, [0, 1, 2], Clock(None, progress_of))
         assert proven
         assert len(set(rows)) == 3
         assert total(lost[rows].min(axis=0)) == pytest.approx(best, rel=1e-11, abs=0)

@@ -67,7 +67,7 @@ def test_values_that_neo4j_cannot_hold_and_names_that_are_ours(store):
     assert "'inventory_network'" in store.sync("n", net).warnings[0]
     [row] = store.query("MATCH (s:Site {network: 'n', id: 'a'}) RETURN s")
     stored = [row["s"][key] for key in ("inventory_network", "nested", "mixed", "pos")]
-    assert stored == ["access", '{"a": 1}', '[1, "a"]', [1.0, 2.5]]
+    assert stored == ["access", '{"a": 1}', ["1", "a"], [1.0, 2.5]]
     assert store.sync("n", net).sites.changed == 0
 
 

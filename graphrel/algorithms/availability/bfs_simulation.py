@@ -4,11 +4,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import betaincinv
 
 from graphrel.algorithms.availability.bfs_system import System
 from graphrel.algorithms.compiled import kernel
-from graphrel.algorithms.model import FloatArray, IntArray
+from graphrel.algorithms.model import IntArray
 
 CONFIDENCE = 0.95
 
@@ -43,14 +42,6 @@ class Experiment(NamedTuple):
         at = _LONG_RUN if self.at is None else self.at
         count_failures(system, self.fault_probability, at, self.window, rng, state, failures)
         return np.bincount(failures)
-
-
-def confidence_interval(hits: IntArray, runs: int) -> tuple[FloatArray, FloatArray]:
-    """Clopper and Pearson's, which keeps its rate even where almost no run fails."""
-    tail = (1 - CONFIDENCE) / 2
-    low = np.where(hits > 0, betaincinv(hits, runs - hits + 1, tail), 0.0)
-    high = np.where(hits < runs, betaincinv(hits + 1, runs - hits, 1 - tail), 1.0)
-    return low, high
 
 
 @kernel

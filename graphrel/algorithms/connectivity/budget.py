@@ -1,28 +1,22 @@
 """What one answer may cost."""
 
-import time
 from contextlib import suppress
 from pathlib import Path
 
 import psutil
-from numba.core import event
 
+from graphrel.algorithms.compiled import clock
 from graphrel.algorithms.model import Progress
 
+_A_CENTURY = 3e9  # seconds: no limit, yet a number that a sweep can be paced to
 _CONTAINER_LIMIT = Path("/sys/fs/cgroup/memory.max")
-
-_compiling = event.TimingListener()
-event.register("numba:compiler_lock", _compiling)
-
-
-def clock() -> float:
-    """Seconds, without those spent compiling: a first run must answer as well as a second."""
-    return time.perf_counter() - float(_compiling.duration if _compiling.done else 0.0)
 
 
 class Budget:
-    def __init__(self, seconds: float, memory: float, tolerance: float, progress: Progress) -> None:
-        self.seconds = seconds
+    def __init__(
+        self, seconds: float | None, memory: float, tolerance: float, progress: Progress
+    ) -> None:
+        self.seconds = _A_CENTURY if seconds is None else seconds
         self.memory = memory  # bytes
         self.tolerance = tolerance  # bounds this close are good enough
         self._progress = progress

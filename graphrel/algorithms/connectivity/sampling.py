@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from graphrel.algorithms.compiled import kernel
+from graphrel.algorithms.confidence import clopper_pearson
 from graphrel.algorithms.connectivity.graph import root_of
 from graphrel.algorithms.connectivity.parts import Part
 from graphrel.algorithms.model import BoolArray, FloatArray, IntArray
@@ -26,8 +27,6 @@ class Estimate(NamedTuple):
 
 def estimate(parts: Sequence[Part], chance: FloatArray, go_on: Callable[[], bool]) -> Estimate:
     """The share of outcomes in which all parts hold, with its Clopper-Pearson interval."""
-    from scipy.special import betaincinv
-
     random = np.random.default_rng(_SEED)
     batch = max(1, _DRAWS_A_CALL // sum(len(part.events) for part in parts))
     held = samples = 0
@@ -37,9 +36,7 @@ def estimate(parts: Sequence[Part], chance: FloatArray, go_on: Callable[[], bool
             down = random.random((len(holds), len(part.events))) < chance[part.events, 1]
             _check(part.site_at, part.terminal, part.need_start, part.need, down, holds)
         held, samples = held + int(holds.sum()), samples + len(holds)
-    tail = (1 - _CONFIDENCE) / 2
-    lower = betaincinv(held, samples - held + 1, tail) if held else 0.0
-    upper = betaincinv(held + 1, samples - held, 1 - tail) if held < samples else 1.0
+    [lower], [upper] = clopper_pearson(np.array([held]), samples, _CONFIDENCE)
     return Estimate(held / samples, float(lower), float(upper), _CONFIDENCE, samples)
 
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphrel.algorithms.connectivity.budget import Budget, clock
+from graphrel.algorithms.compiled import clock
+from graphrel.algorithms.connectivity.budget import Budget
 from graphrel.algorithms.connectivity.chance import IMPOSSIBLE, UNKNOWN, Bounds, Chance
 from graphrel.algorithms.connectivity.local_bounds import lower_bound, upper_bound
 from graphrel.algorithms.connectivity.order import OrderSearch

@@ -5,6 +5,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from graphrel.algorithms.deadline import Deadline
 from graphrel.algorithms.model import FailureModel, FloatArray, IntArray
 from graphrel.algorithms.placement.clock import Clock
 from graphrel.algorithms.placement.prices import Prices
@@ -12,7 +13,7 @@ from graphrel.algorithms.routing.bound import DistanceBound
 from graphrel.algorithms.routing.dijkstra import cheapest_trails
 from graphrel.algorithms.routing.graph import NO_EVENTS, Events, RiskGraph
 from graphrel.algorithms.routing.router import Router
-from graphrel.algorithms.routing.search import TOLERANCE, Deadline
+from graphrel.algorithms.routing.search import TOLERANCE
 
 
 class RouteTree(NamedTuple):

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphrel.algorithms.deadline import Deadline
 from graphrel.algorithms.model import BoolArray, FloatArray, IntArray
 from graphrel.algorithms.routing.graph import RiskGraph
 from graphrel.algorithms.routing.router import Method, Router
-from graphrel.algorithms.routing.search import Deadline
 
 # Enough to keep a cluster's workers evenly busy. Each batch carries a copy of the graph.
 _MOST_BATCHES = 64

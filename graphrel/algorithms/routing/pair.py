@@ -13,11 +13,12 @@ from heapq import heappop, heappush
 from itertools import count
 from typing import Literal, NamedTuple
 
+from graphrel.algorithms.deadline import Deadline
 from graphrel.algorithms.model import Progress
 from graphrel.algorithms.routing.dijkstra import cheapest_route
 from graphrel.algorithms.routing.graph import NO_EVENTS, Events, RiskGraph, Route, chance_of_failure
 from graphrel.algorithms.routing.router import Router
-from graphrel.algorithms.routing.search import TOLERANCE, Deadline
+from graphrel.algorithms.routing.search import TOLERANCE
 from graphrel.algorithms.routing.suurballe import disjoint_routes
 
 Disjoint = Literal["links", "srlgs", "sites"]

@@ -7,6 +7,7 @@ from functools import cached_property
 from itertools import takewhile
 from typing import Literal
 
+from graphrel.algorithms.deadline import NEVER, Deadline
 from graphrel.algorithms.routing import subnetworks
 from graphrel.algorithms.routing.bound import DistanceBound
 from graphrel.algorithms.routing.dijkstra import (
@@ -17,7 +18,7 @@ from graphrel.algorithms.routing.dijkstra import (
 )
 from graphrel.algorithms.routing.graph import Events, RiskGraph, Route, Trail
 from graphrel.algorithms.routing.labels import search_labels
-from graphrel.algorithms.routing.search import NEVER, Deadline, Found
+from graphrel.algorithms.routing.search import Found
 from graphrel.errors import InputError
 
 Method = Literal["exact", "a1", "ha1", "ha2", "ha3", "exhaustive"]

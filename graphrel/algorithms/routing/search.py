@@ -1,32 +1,12 @@
-"""What the searches share: a deadline, and an answer that knows how good it is."""
+"""An answer of a search, which knows how good it is."""
 
 import math
-import time
 from typing import NamedTuple
 
 from graphrel.algorithms.routing.graph import RiskGraph, Route
 
 # Sums of logarithms round. "Proven" means that nothing costs less by more than this share.
 TOLERANCE = 1e-10
-
-
-class Deadline(NamedTuple):
-    at: float  # by the wall clock, which other processes and machines can read too
-
-    @staticmethod
-    def after(seconds: float | None) -> "Deadline":
-        return NEVER if seconds is None else Deadline(time.time() + seconds)
-
-    @property
-    def seconds_left(self) -> float:
-        return max(0.0, self.at - time.time())
-
-    @property
-    def passed(self) -> bool:
-        return time.time() >= self.at
-
-
-NEVER = Deadline(math.inf)
 
 
 class Found(NamedTuple):
