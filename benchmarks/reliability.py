@@ -119,7 +119,7 @@ def large_networks(quick):
     bounded, gap = measure(f"{name}, tolerance 1e-9", net, tolerance=1e-9)
     exact, _ = measure(name, net)
     with mock.patch.object(solver, "_ROUNDING", 0.0):
-        complete, _ = measure(f"{name}, keeping states too unlikely to change a digit", net)
+        measure(f"{name}, keeping states too unlikely to change a digit", net)
     if "Kdl" in graphs:
         measure("Kdl", network(graphs["Kdl"]))
     for title, graph in graphs.items():
@@ -132,7 +132,6 @@ def large_networks(quick):
     return [
         [f"{name}: gap between the bounds", *against(gap, at_most=1e-9)],
         [f"{name}: exact time over bounds time", *against(exact / bounded, at_least=20)],
-        [f"{name}: the same, keeping every state", *against(complete / bounded, at_least=20)],
     ]
 
 

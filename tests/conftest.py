@@ -17,6 +17,14 @@ settings.load_profile("seeded")
 os.environ.setdefault("JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """In a parallel run, one process has the tests that share a Neo4j, so only one is started."""
+    for item in items:
+        if "neo4j" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group("neo4j"))
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of public topologies, which the repository does not hold."""

@@ -55,6 +55,12 @@ def test_a_simulation_without_a_failure_is_not_called_certain():
     assert figures.headline(result).startswith("at least 96.")
 
 
+def test_printed_bounds_are_rounded_outwards():
+    bounds = {"value": 0.12345678, "lower": 0.12345678, "upper": 0.98765412}
+    result = gr.Result(method="m", unavailability=None, exact=False, **bounds)
+    assert figures.certainty(result) == "not exact: between 0.123456 and 0.987655"
+
+
 def test_two_way_edges_are_not_taken_for_two_links():
     with pytest.raises(gr.InputError, match="both directions"):
         gr.Network.from_networkx(nx.path_graph(2).to_directed(), default_probability=0.9)

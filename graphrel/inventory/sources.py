@@ -1,8 +1,10 @@
 """`read`: check the options, find the reader for a source, and build the network."""
 
+import gc
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -37,6 +39,19 @@ _LIKE_A_URL = re.compile(r"://|^[\w+]{2,}:.*@")  # a mistyped one, too, must not
 _GML_START = re.compile(r"graph\s*\[")
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """The garbage collector would walk all rows again and again, to find no garbage."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_collector_paused()
 def read(
     source: Location,
     default_probability: float | None = None,

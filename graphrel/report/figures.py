@@ -1,6 +1,7 @@
 """How an availability is put into words, the same in every report."""
 
 import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 from graphrel.probability import HOURS_A_YEAR
 from graphrel.result import Result
@@ -74,4 +75,9 @@ def certainty(result: Result) -> str:
         return "an estimate"
     gap = result.upper - result.lower
     digits = min(17, max(6, 2 - math.floor(math.log10(gap / result.upper)))) if gap > 0 else 17
-    return f"not exact: between {result.lower:.{digits}g} and {result.upper:.{digits}g}"
+    # Rounded outwards, so that they are still bounds in print.
+    lower, upper = (
+        Context(digits, rounding).create_decimal(repr(float(bound)))
+        for bound, rounding in [(result.lower, ROUND_FLOOR), (result.upper, ROUND_CEILING)]
+    )
+    return f"not exact: between {lower:g} and {upper:g}"

@@ -112,7 +112,7 @@ def _table(reader: Reader, kind: str, hidden: set[str], elements: bool) -> Table
     }
     own = BOOKKEEPING[kind] if mapping.is_native else set()
     others = sorted(present - {*model.values(), *MEANINGFUL[kind], *hidden, *own})
-    stored = reader.columns(kind, list({*model.values(), *others}), elements=elements)
+    stored = reader.columns(kind, sorted({*model.values(), *others}), elements=elements)
     columns = {column: stored[key] for column, key in model.items()}
     columns |= {key: stored[key] for key in others}
     structure = ("source", "target", ELEMENT) if kind == "link" else (ELEMENT,)
