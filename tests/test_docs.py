@@ -9,6 +9,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -48,14 +49,19 @@ def test_page_works_as_written(page, store, cli, tmp_path, monkeypatch):
 
 def run_command(words, cli):
     if words[:1] == ["python"]:
-        assert words[1].startswith("benchmarks/")
-        done = subprocess.run(
-            [sys.executable, *words[1:], "--quick"], cwd=ROOT, capture_output=True, text=True
-        )
-        assert done.returncode == 0, done.stderr
+        run_benchmark(*words[1:])
     elif words:
         assert words[0] == "graphrel", f"nothing runs {words}"
         assert "No rows." not in cli(*words[1:]).stdout, words
+
+
+@cache  # several pages name the same one
+def run_benchmark(script):
+    assert script.startswith("benchmarks/")
+    done = subprocess.run(
+        [sys.executable, script, "--quick"], cwd=ROOT, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -35,6 +35,7 @@ def test_a_servers_life_with_workers_on_it(cli):
     if RELEASE is LONG_TERM:
         with urlopen(first.browser_url("RETURN 1")) as page:
             assert b"Neo4j Browser" in page.read()
+    assert first.uri in cli("db", "start").stdout
     assert first.uri in cli("db", "status").stdout
     settings = dict(line.split("=", 1) for line in cli("db", "env").stdout.splitlines())
     assert settings["NEO4J_URI"] == first.uri
