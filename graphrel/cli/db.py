@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 @click.group()
 def db() -> None:
-    """Manage the local Neo4j, which is used when NEO4J_URI is not set.
+    """Manage the local Neo4j. It is used when NEO4J_URI is not set.
 
     \b
     Example:

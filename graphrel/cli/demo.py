@@ -31,7 +31,7 @@ _GRAPH_QUERY = "MATCH route = (:BerlinMunich)-[:LINK {berlin_munich: true}]->() 
 @click.option("-o", "--output", default="graphrel-demo.html", show_default=True, help="The page.")
 @server_options
 def demo(network: str, output: str, server: Server) -> None:
-    """Sync a made-up fibre backbone, run every analysis, and read an answer back with Cypher.
+    """Run every analysis on a made-up fibre backbone, in Neo4j.
 
     \b
     Example:

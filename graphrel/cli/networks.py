@@ -42,7 +42,7 @@ def networks(as_json: bool, server: Server) -> None:
 @json_option
 @server_options
 def show(network: str, as_json: bool, server: Server) -> None:
-    """Describe a stored network, and check each of its results against the data as it is now.
+    """Describe a stored network, and say which results are stale.
 
     \b
     Example:
@@ -69,7 +69,7 @@ def show(network: str, as_json: bool, server: Server) -> None:
 @subgraph_options
 @server_options
 def export(network: str, path: str, subgraph: dict[str, Any], server: Server) -> None:
-    """Save a stored network as a folder of CSV files, or as a .graphml or .json file.
+    """Save a stored network as files. PATH is a folder for CSV, or ends in .graphml or .json.
 
     \b
     Example:

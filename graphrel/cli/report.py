@@ -27,7 +27,7 @@ _RANKING_SECONDS = 5.0
 )
 @server_options
 def report(network: str, path: Path, server: Server) -> None:
-    """Write one HTML page with a map, the ranked risks and every stored result.
+    """Write one HTML page with a map, the risks and every result.
 
     The page needs no network. Without a fresh stored result of risks, the ranking is computed for
     the page with a time limit of 5 s, and is not stored.

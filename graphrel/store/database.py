@@ -121,7 +121,7 @@ class Database:
             )
         if code.endswith("Statement.AccessMode"):
             return InputError("That Cypher writes, but runs read-only. Use: graphrel query --write")
-        if code.startswith("Neo.ClientError.Statement") or code.endswith("ValidationFailed"):
+        if re.match(r"Neo\.ClientError\.(Statement|Procedure|Schema.*ValidationFailed)", code):
             return InputError(f"Neo4j refused the Cypher: {message}")
         return ServerError(f"Neo4j at {self.uri} failed: {message}")
 

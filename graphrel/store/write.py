@@ -152,7 +152,7 @@ def _read_back(mapping: GraphMapping, claim: Claim, result: Result) -> str:
 
     if result.details.get("routes"):
         return text("routes")
-    if result.sites:
+    if result.sites and result.site_figures:
         return text("sites", "s", result.site_figures)
     if result.links or result.link_figures:
         key = claim.name if result.links else claim.keys["link"][1]
