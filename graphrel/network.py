@@ -134,6 +134,10 @@ class Network:
         name = self.sites.name[self.sites.index[site_id]]
         return name if self._name_counts[name] == 1 else f"{name} ({site_id})"
 
+    def link_title(self, link_id: str) -> str:
+        ends = self.links.ends[self.links.index[link_id]]
+        return " – ".join(self.site_title(self.site_ids[end]) for end in ends)
+
     def site_numbers(self, name: str) -> FloatArray:
         """One of the user's site properties as numbers of 0 or more, NaN where empty."""
         if name not in self.sites.properties:

@@ -47,6 +47,7 @@ def test_a_sites_unavailability_counts_and_any_attribute_is_kept():
     sites = {"a": {"unavailability": 0.25, "pos": np.array([1.0, 2.0]), 7: {"x": 1}}}
     net = network([("a", "b", 1)], sites=sites)
     assert gr.reliability(net, time_limit=None).value == 0.75
+    assert gr.mst_reliability(net, "ferm", time_limit=None).value == 0.75
     assert net.sites.properties == {"pos": ([1, 2], None), "7": ('{"x": 1}', None)}
 
 

@@ -38,5 +38,14 @@ class FailureModel(NamedTuple):
     def group_count(self) -> int:
         return len(self.group_probability)
 
-    def groups_of(self, link: int) -> IntArray:
-        return self.group_index[self.group_start[link] : self.group_start[link + 1]]
+    @property
+    def member_links(self) -> IntArray:
+        """The link that each entry of `group_index` belongs to."""
+        return np.repeat(np.arange(self.link_count), np.diff(self.group_start))
+
+    @property
+    def never_works(self) -> BoolArray:
+        """For each link, whether it or something that it needs is down for certain."""
+        down = (self.link_probability == 0) | (self.site_probability[self.ends] == 0).any(axis=1)
+        down[self.member_links[self.group_probability[self.group_index] == 0]] = True
+        return np.asarray(down)

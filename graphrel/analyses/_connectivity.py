@@ -58,12 +58,10 @@ def why_never(
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
-    from graphrel.algorithms.connectivity.graph import standing_outages
-
     down = np.flatnonzero(terminal & (model.site_probability == 0)).tolist()
     if down:
         return f"The answer is 0, since a site that must be up is down: {_titles(net, down)}."
-    ends = model.ends[standing_outages(model) == 0]
+    ends = model.ends[~model.never_works]
     links = coo_array((np.ones(len(ends)), (ends[:, 0], ends[:, 1])), (model.site_count,) * 2)
     piece = connected_components(links, directed=False)[1]
     sizes = np.bincount(piece[terminal])

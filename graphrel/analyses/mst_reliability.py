@@ -79,11 +79,11 @@ def mst_reliability(
 
             _refuse_shared_groups(net, trees.model, method)
             seconds, memory = estimated_cost(model, count or 1e308, method == "ierm")
-            if not isinstance(count, int) or seconds > time_limit or memory > budget.memory:
+            if not isinstance(count, int) or seconds > budget.seconds or memory > budget.memory:
                 raise InputError(
                     f"{method} would have to list {trees_in_words(count, log10)}, which it cannot "
-                    f"do within {time_limit:g} s and {memory_gib:g} GiB. Use --method auto, which "
-                    "lists none."
+                    f"do within {budget.seconds:g} s and {memory_gib:g} GiB. "
+                    "Use --method auto, which lists none."
                 )
             answer = by_enumeration(model, classes, count, method == "ierm", budget)
         role[trees.links] = 1 + trees.in_every

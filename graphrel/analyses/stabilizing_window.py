@@ -115,12 +115,9 @@ def _system(net: Network, root: int, fail: Failures) -> tuple[list[str], "System
     sites = sorted(np.flatnonzero(site_works).tolist(), key=net.site_ids.__getitem__)
     if len(sites) < 2:
         raise InputError(f"{root_title} is the only site that works. A search needs two or more.")
-    link_works = (model.link_probability > 0) & site_works[model.ends].all(axis=1)
-    members = np.repeat(np.arange(model.link_count), np.diff(model.group_start))
-    link_works[members[model.group_probability[model.group_index] == 0]] = False
     process = np.zeros(model.site_count, dtype=np.int64)
     process[sites] = np.arange(len(sites))
-    ends = process[model.ends[link_works]]
+    ends = process[model.ends[~model.never_works]]
     ids = [net.site_ids[site] for site in sites]
     hops = hops_from(int(process[root]), ends, len(sites))
     if cut_off := [net.site_title(ids[each]) for each in np.flatnonzero(np.isinf(hops))]:

@@ -36,11 +36,6 @@ def terminals_in_words(net: Network, terminals: list[str]) -> str:
     return some(map(net.site_title, terminals))
 
 
-def link_in_words(net: Network, link_id: str) -> str:
-    ends = net.links.ends[net.links.index[link_id]]
-    return " – ".join(net.site_title(net.site_ids[end]) for end in ends)
-
-
 def show_estimate(result: Result) -> None:
     if "estimate" in (details := result.details):
         lower, upper = (percent(1 - details[f"estimate_{end}"]) for end in ("lower", "upper"))

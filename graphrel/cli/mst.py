@@ -8,7 +8,7 @@ import click
 import graphrel
 from graphrel.analyses.mst_reliability import Method, trees_in_words
 from graphrel.cli._analysis import Job, analysis_command
-from graphrel.cli._connectivity import limit_options, link_in_words, show_estimate
+from graphrel.cli._connectivity import limit_options, show_estimate
 from graphrel.network import Network
 from graphrel.report.figures import downtime, percent
 from graphrel.report.terminal import say, show_summary, show_table
@@ -54,7 +54,7 @@ def show_mst(net: Network, result: Result) -> None:
     rows = [
         [
             id_,
-            link_in_words(net, id_),
+            net.link_title(id_),
             percent(fails[id_]),
             downtime(fails[id_]),
             ", ".join(net.links.srlgs[net.links.index[id_]]),

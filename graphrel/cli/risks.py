@@ -8,7 +8,6 @@ import graphrel
 from graphrel.cli._analysis import Job, analysis_command
 from graphrel.cli._connectivity import (
     limit_options,
-    link_in_words,
     terminal_option,
     terminals_in_words,
 )
@@ -114,7 +113,7 @@ def _name(net: Network, kind: str, id_: str) -> str:
 def _what(net: Network, kind: str, id_: str) -> str:
     if kind == "srlg":
         return counted(sum(id_ in groups for groups in net.links.srlgs), "link")
-    return link_in_words(net, id_) if kind == "link" else ""
+    return net.link_title(id_) if kind == "link" else ""
 
 
 COMMANDS = [risks]

@@ -12,7 +12,7 @@ from graphrel.analyses._table import find_analysis
 from graphrel.cli._options import Server, server_options
 from graphrel.cli.refresh import refresh_network
 from graphrel.errors import GraphrelError, InputError, ServerError
-from graphrel.report.figures import headline
+from graphrel.report.figures import certainty, headline
 from graphrel.report.terminal import remark, say
 
 if TYPE_CHECKING:
@@ -111,7 +111,7 @@ def _answer(lease: "Lease") -> None:
     store.check_result_name(network, name)
     result = analysis.run(store.load(network, around=around, hops=hops), options)
     lease.answer(network, result, name)
-    say(f"done: {name} on {network}: {headline(result)}")
+    say(f"done: {name} on {network}: {headline(result)}, {certainty(result)}")
 
 
 def _take_text(asked: dict[str, Any], key: str) -> str:

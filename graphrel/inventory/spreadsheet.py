@@ -21,8 +21,7 @@ _USUAL_NAMES: dict[Kind, tuple[str, ...]] = {
     "sites": ("sites", "site", "nodes"),
     "srlgs": ("srlgs", "srlg", "groups", "riskgroups", "sharedriskgroups"),
 }
-# Larger batches set off full garbage collections, each of which walks the columns so far.
-ROWS_AT_A_TIME = 100
+ROWS_AT_A_TIME = 100  # turned into columns, so that the rows are never all in memory
 
 
 def read_file(kind: Kind, path: Path, reading: Reading) -> Table:

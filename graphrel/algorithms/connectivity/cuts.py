@@ -4,14 +4,14 @@ import heapq
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from graphrel.algorithms.connectivity.graph import (
     ENTRY,
     adjacency,
     depth_first,
     event_probabilities,
-    member_links,
     separators,
-    standing_outages,
 )
 from graphrel.algorithms.model import BoolArray, FailureModel, IntArray
 
@@ -33,10 +33,10 @@ class _Outages:
         self.terminal = terminal
         self.site_at = model.ends.ravel()
         self.start, self.halves = adjacency(self.site_at, model.site_count)
-        self.count = standing_outages(model)
+        self.count = model.never_works.astype(np.int64)
         self.first_site, self.first_group = model.link_count, model.link_count + model.site_count
         self.group_start, members = adjacency(model.group_index, model.group_count)
-        self.group_links = member_links(model)[members]
+        self.group_links = model.member_links[members]
 
     def links_of(self, event: int) -> IntArray | int:
         if event < self.first_site:

@@ -10,7 +10,7 @@ import numpy as np
 from graphrel.algorithms.compiled import kernel
 from graphrel.algorithms.connectivity.budget import Budget
 from graphrel.algorithms.connectivity.chance import Bounds, Chance
-from graphrel.algorithms.connectivity.graph import member_links, root_of
+from graphrel.algorithms.connectivity.graph import root_of
 from graphrel.algorithms.connectivity.minimum_trees import spanning_tree
 from graphrel.algorithms.connectivity.solve import Answer, certified
 from graphrel.algorithms.model import FailureModel, FloatArray, IntArray
@@ -42,7 +42,7 @@ def by_enumeration(
     status = np.zeros(model.link_count, np.int64)
     status[tree] = _IN_TREE
     works, fails = model.link_probability.copy(), 1 - model.link_probability
-    for link, group in zip(member_links(model), model.group_index, strict=True):
+    for link, group in zip(model.member_links, model.group_index, strict=True):
         p = model.group_probability[group]
         works[link], fails[link] = works[link] * p, fails[link] + works[link] * (1 - p)
     cases = np.zeros((_most_cases(model, trees), 3), np.int64)

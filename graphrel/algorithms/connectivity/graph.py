@@ -107,15 +107,3 @@ def root_of(parent: IntArray, member: int) -> int:
 def event_probabilities(model: FailureModel) -> FloatArray:
     """The engine numbers all events in one row: the links, the sites, the groups."""
     return np.concatenate((model.link_probability, model.site_probability, model.group_probability))
-
-
-def member_links(model: FailureModel) -> IntArray:
-    """The link that each entry of `model.group_index` belongs to."""
-    return np.repeat(np.arange(model.link_count), np.diff(model.group_start))
-
-
-def standing_outages(model: FailureModel) -> IntArray:
-    """1 for each link that can never carry traffic, else 0."""
-    down = (model.link_probability == 0) | (model.site_probability[model.ends] == 0).any(axis=1)
-    down[member_links(model)[model.group_probability[model.group_index] == 0]] = True
-    return np.asarray(down, dtype=np.int64)

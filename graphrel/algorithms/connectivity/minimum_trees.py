@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from graphrel.algorithms.connectivity.graph import adjacency, depth_first, member_links, separators
+from graphrel.algorithms.connectivity.graph import adjacency, depth_first, separators
 from graphrel.algorithms.model import BoolArray, FailureModel, FloatArray, IntArray
 
 _SAME_COST = 1e-14  # a relative difference that only rounding makes, as between 0.1 + 0.2 and 0.3
@@ -65,14 +65,14 @@ def minimum_trees(model: FailureModel, classes: IntArray) -> MinimumTrees | None
         ends=joined,
         link_probability=model.link_probability[links],
         group_start=np.append(0, np.diff(model.group_start)[links].cumsum()),
-        group_index=model.group_index[kept[member_links(model)]],
+        group_index=model.group_index[kept[model.member_links]],
     )
     return MinimumTrees(links, side_by_side, _bridges(side_by_side))
 
 
 def likeliest_tree(trees: MinimumTrees) -> tuple[list[int], bool]:
     """Its links, and whether it is proven likeliest: links that share a group make that NP-hard."""
-    model, link_of = trees.model, member_links(trees.model)
+    model, link_of = trees.model, trees.model.member_links
     optional = model.group_probability.copy()
     optional[model.group_index[trees.in_every[link_of]]] = 1  # every tree pays for these
     probability = model.link_probability.copy()

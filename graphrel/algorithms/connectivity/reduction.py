@@ -20,7 +20,6 @@ from graphrel.algorithms.connectivity.graph import (
     adjacency,
     depth_first,
     event_probabilities,
-    standing_outages,
 )
 from graphrel.algorithms.connectivity.parts import Part, independent_parts
 from graphrel.algorithms.model import BoolArray, FailureModel, FloatArray, IntArray
@@ -44,7 +43,7 @@ def reduce_network(model: FailureModel, terminal: BoolArray, keep_certain: bool)
     if keep_certain or np.count_nonzero(works) == len(works):
         outages = np.zeros(model.link_count, np.int64)
     else:
-        outages = standing_outages(model)
+        outages = model.never_works.astype(np.int64)
     start, halves = adjacency(site_at, len(terminal))
     tree, reached = depth_first(site_at, start, halves, outages, terminal)
     if not reached:

@@ -27,7 +27,7 @@ class Prices(NamedTuple):
                     model.group_probability,
                 )
             )
-        member = np.repeat(np.arange(model.link_count), np.diff(model.group_start))
+        member = model.member_links
         due = group[model.group_index]
         link: FloatArray = own + np.bincount(member, due, model.link_count)
         link[np.isinf(site[model.ends[:, 0]] + site[model.ends[:, 1]])] = np.inf

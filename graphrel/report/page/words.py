@@ -33,9 +33,7 @@ def site_names(net: Network, sites: Iterable[object]) -> str:
 
 
 def link_name(net: Network, link: str) -> str:
-    if link not in net.links.index:
-        return link
-    return " – ".join(map(net.site_title, _ends(net, link)))
+    return net.link_title(link) if link in net.links.index else link
 
 
 def link_detail(net: Network, link: str) -> str:
