@@ -90,8 +90,9 @@ def _other_questions(store: "Store", network: str, net: Network) -> None:
     pair = gr.protected_pair(net, *_ENDS)
     tell("What does a backup route buy?", "with_backup", pair, headline(pair))
 
-    pairs = gr.all_pairs(net)
-    tell("How safe is the average route?", "every_route", pairs, headline(pairs))
+    # Not written: Neo4j Browser would draw its BEST_ROUTE relationships all over the route.
+    say("How safe is the average route?", "bold")
+    say(f"  {headline(gr.all_pairs(net))}")
 
     retries = gr.route_window(net, *_ENDS, interval_hours=1.0, window=24)
     answer = f"retrying hourly for a day gets through with {_chance(retries)}"

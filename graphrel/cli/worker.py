@@ -89,12 +89,16 @@ def _serve(lease: "Lease") -> None:
         lease.hand_back(str(interruption) or None)
         raise
     except Exception as error:  # a worker outlives any one request
-        reason = str(error)
-        if not isinstance(error, GraphrelError):
-            reason = f"graphrel failed unexpectedly: {error!r}"
-            remark(traceback.format_exc())
+        reason = _reason(error)
         lease.fail(reason)
         say(f"failed: {lease.asked.get('analysis')} on {lease.asked.get('network')}: {reason}")
+
+
+def _reason(error: Exception) -> str:
+    if isinstance(error, GraphrelError):
+        return str(error)
+    remark(traceback.format_exc())
+    return f"graphrel failed unexpectedly: {error!r}"
 
 
 def _answer(lease: "Lease") -> None:
@@ -128,8 +132,10 @@ def _refresh_changed(store: "Store", checked: dict[str, tuple[int, float]]) -> N
         if revision != seen or time.monotonic() > when + _RECHECK_SECONDS:
             try:
                 refresh_network(store, network)
-            except InputError as error:
-                remark(f"Error: {error}", "red")
+            except ServerError:
+                raise
+            except Exception as error:  # a worker outlives any one network
+                remark(f"Error: {_reason(error)}", "red")
             finally:  # also after a failure, which must not keep the requests waiting
                 checked[network] = (revision, time.monotonic())
 
