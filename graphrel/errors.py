@@ -1,8 +1,10 @@
 """The errors that graphrel raises on purpose, and the phrases that their messages share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 from importlib.util import find_spec
+from pathlib import Path
 
 
 class GraphrelError(Exception):
@@ -31,6 +33,15 @@ def require_extra(module: str, *, extra: str, package: str, purpose: str) -> Non
     """Refuse with the install command unless the optional `module` can be imported."""
     if find_spec(module) is None:
         raise InputError(f"{purpose} needs graphrel's '{extra}' extra: pip install {package}")
+
+
+@contextmanager
+def writing_to(path: Path) -> Iterator[None]:
+    """Turn the system's refusal into a message that names the user's file."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
 
 
 def some(names: Iterable[str], most: int = 5) -> str:

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from graphrel import records
-from graphrel.columns import Groups, Links, Sites
+from graphrel.columns import Columns, Groups, Links, Sites
 from graphrel.errors import InputError, counted, nearest, some
 from graphrel.probability import CUTS_PER_1000_KM, ESTIMATED, REPAIR_HOURS, Estimates
 from graphrel.table import FloatArray, Table, as_text
@@ -105,6 +105,10 @@ class Network:
     @property
     def link_ids(self) -> tuple[str, ...]:
         return self.links.ids
+
+    @property
+    def parts(self) -> dict[str, Columns]:
+        return {"site": self.sites, "link": self.links, "srlg": self.groups}
 
     def __repr__(self) -> str:
         return f"<Network: {self.size_in_words}>"

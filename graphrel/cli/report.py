@@ -9,7 +9,7 @@ import click
 
 import graphrel
 from graphrel.cli._options import Server, server_options
-from graphrel.errors import InputError
+from graphrel.errors import InputError, writing_to
 from graphrel.network import Network
 from graphrel.report.terminal import say
 from graphrel.result import Result, StoredResult
@@ -53,14 +53,12 @@ def write_report(
     net, results = store.snapshot(network)
     results = [_with_weakest_routes(store, network, stored) for stored in results]
     page = render_page(network, net, results, find_ranking(net, results), note)
-    try:
+    with writing_to(path):
         target = path.resolve()  # a symbolic link stays one
         with tempfile.TemporaryDirectory(dir=target.parent, prefix=".graphrel-") as scratch:
             draft = Path(scratch, "draft")
             draft.write_text(page, encoding="utf-8", errors="replace", newline="\n")
             draft.replace(target)
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
 
 
 def find_ranking(net: Network, results: list[StoredResult]) -> StoredResult | Result | None:
@@ -83,15 +81,13 @@ def _with_weakest_routes(store: "Store", network: str, stored: StoredResult) -> 
 
 
 def _check_path(path: Path) -> None:
-    try:
+    with writing_to(path):
         if path.is_dir():
             raise InputError(f"{path} is a folder. Name a file, such as {path / 'page.html'}.")
         if path.suffix.lower() not in (".html", ".htm"):
             raise InputError(f"Cannot write {path}. Give a name that ends in .html.")
         if not path.parent.is_dir():
             raise InputError(f"Cannot write {path}: there is no folder {path.parent}.")
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
 
 
 COMMANDS = [report]

@@ -91,6 +91,11 @@ def _declared_encoding(data: bytes) -> str | None:
     return None
 
 
+def check_encoding(encoding: object) -> None:
+    if encoding is not None and not (isinstance(encoding, str) and is_encoding(encoding)):
+        raise InputError(f"--encoding is {encoding!r}. Give one such as utf-8, cp1252 or cp1250.")
+
+
 def is_encoding(name: str) -> bool:
     try:
         b"text".decode(name, "ignore")

@@ -11,7 +11,7 @@ from typing import Any
 
 from graphrel.errors import InputError, nearest, require_extra
 from graphrel.inventory.doubts import doubts
-from graphrel.inventory.files import is_encoding, parse_json, read_bytes, read_text
+from graphrel.inventory.files import check_encoding, parse_json, read_bytes, read_text
 from graphrel.inventory.gml import read_gml
 from graphrel.inventory.gnpy import is_gnpy_workbook, read_gnpy_json, read_gnpy_workbook
 from graphrel.inventory.graphml import read_graphml
@@ -93,8 +93,7 @@ def read(
         encoding=encoding,
         decimal=decimal,
     )
-    if encoding is not None and not (isinstance(encoding, str) and is_encoding(encoding)):
-        raise InputError(f"--encoding is {encoding!r}. Give one such as utf-8, cp1252 or cp1250.")
+    check_encoding(encoding)
     if decimal not in (None, ".", ","):
         raise InputError(f"--decimal is {decimal!r}. Give '.' or ','.")
 

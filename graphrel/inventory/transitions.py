@@ -11,7 +11,7 @@ import numpy as np
 from graphrel.errors import InputError, some
 from graphrel.inventory.cells import unguarded
 from graphrel.inventory.delimited import Sheet, read_delimited
-from graphrel.inventory.files import is_encoding
+from graphrel.inventory.files import check_encoding
 from graphrel.inventory.headers import plain
 from graphrel.inventory.numerals import standard_numbers
 from graphrel.inventory.reading import Reading
@@ -34,8 +34,7 @@ def read_transitions(
     path: Path, encoding: str | None = None
 ) -> tuple[dict[str, dict[str, float]], list[str]]:
     """State -> next state -> probability, and the warnings of the read."""
-    if encoding is not None and not is_encoding(encoding):
-        raise InputError(f"--encoding is {encoding!r}. Give one such as utf-8, cp1252 or cp1250.")
+    check_encoding(encoding)
     reading = Reading(encoding=encoding)
     sheet = read_delimited(path, reading)
     rows = list(sheet.rows)

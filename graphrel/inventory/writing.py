@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from graphrel.columns import Columns
-from graphrel.errors import InputError
+from graphrel.errors import InputError, writing_to
 from graphrel.inventory.cells import guarded
 from graphrel.network import Network
 
@@ -30,7 +30,7 @@ def export(net: Network, path: str | os.PathLike[str]) -> None:
             f"Cannot write {path.name}. Name a folder for CSV files, or a .graphml or .json file."
         )
     write = {".graphml": _write_graphml, ".json": _write_node_link}.get(suffix, _write_folder)
-    try:
+    with writing_to(path):
         path.parent.mkdir(parents=True, exist_ok=True)
         beside = path if path.is_dir() else path.parent
         with tempfile.TemporaryDirectory(dir=beside, prefix=".graphrel-") as scratch:
@@ -41,8 +41,6 @@ def export(net: Network, path: str | os.PathLike[str]) -> None:
                     file.replace(path / file.name)
             else:
                 draft.replace(path)
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
 
 
 def _link_cells(net: Network) -> dict[str, list[Any]]:

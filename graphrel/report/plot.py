@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from graphrel.errors import InputError, require_extra
+from graphrel.errors import InputError, require_extra, writing_to
 from graphrel.result import Result
 
 if TYPE_CHECKING:
@@ -60,10 +60,8 @@ def plot_curves(path: Path, title: str, curves: Mapping[str, Result]) -> None:
         figure.legend(loc="outside lower center", ncols=3, frameon=False)
         picture = io.BytesIO()
         figure.savefig(picture, format=path.suffix[1:].lower(), dpi=150, metadata={"Date": None})
-    try:
+    with writing_to(path):
         path.write_bytes(picture.getvalue())
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
 
 
 def _draw(served: "Axes", failed: "Axes", number: int, label: str, result: Result) -> None:

@@ -57,7 +57,9 @@ def stored_claims(tx: Transaction, network: str) -> dict[str, Claim]:
     }
 
 
-def refuse_collisions(tx: Transaction, mapping: GraphMapping, claim: Claim) -> None:
+def refuse_collisions(tx: Transaction, mapping: GraphMapping, claim: Claim) -> Claim | None:
+    """Returns what an earlier result of the same name has written, if there is one."""
+
     def refusal(what: str, owner: str) -> InputError:
         return InputError(
             f"The result name {claim.name!r} would write {what}, which {owner}. "
@@ -88,3 +90,4 @@ def refuse_collisions(tx: Transaction, mapping: GraphMapping, claim: Claim) -> N
             owners |= dict.fromkeys(other.keys[kind], f"belongs to the result {other.name!r}")
         for key in sorted(new & owners.keys()):
             raise refusal(f"the {kind} property {key!r}", owners[key])
+    return own

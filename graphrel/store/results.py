@@ -84,7 +84,7 @@ def _stored(node: dict[str, Any], selection: Selection, net: Network | None) -> 
     if "fingerprint" in node:
         basis = Basis(node["fingerprint"], selection, tuple(node["reads"]))
         stale = stale or net is None or net.fingerprint(basis.properties) != basis.fingerprint
-    parts = {"site": net.sites, "link": net.links, "srlg": net.groups} if net else {}
+    parts = net.parts if net else {}
     figures = {
         kind: {
             key.removeprefix(f"{name}_"): {

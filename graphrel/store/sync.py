@@ -65,7 +65,7 @@ class Sync:
         self._columns[net.source] = {}
         self._diffs: dict[str, Diff] = {}
         stored, results_keys = {}, written_keys(tx, mapping)
-        for kind, part in zip(KINDS, (net.sites, net.links, net.groups), strict=True):
+        for kind, part in net.parts.items():
             cells = cells_to_store(kind, part, self._warnings)
             _refuse_keys_of_results(kind, cells.keys() & results_keys[kind])
             brought = part.given | (cells.keys() - {"id", *part.MODEL})

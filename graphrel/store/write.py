@@ -44,7 +44,7 @@ def write_result(
 ) -> WriteReceipt:
     claim = claim_for(name, result)
     header = lock(tx, mapping)
-    refuse_collisions(tx, mapping, claim)
+    earlier = refuse_collisions(tx, mapping, claim)
 
     def read_again(selection: Selection) -> Network:
         # In a read-only transaction of its own, since a selection holds the user's Cypher.
@@ -63,7 +63,7 @@ def write_result(
             raise
         net = read_again(Selection(estimates=basis.selection.estimates))  # its sites are gone
     stale = basis is not None and net.fingerprint(basis.properties) != basis.fingerprint
-    if earlier := stored_claims(tx, mapping.network).get(name):
+    if earlier:
         _clear(tx, mapping, earlier)
     sites, links, routes = _mark(tx, net, claim, result)
     properties = node_properties(mapping, claim, result, stale)
@@ -97,10 +97,9 @@ def _clear(tx: Transaction, mapping: GraphMapping, claim: Claim) -> None:
 
 def _mark(tx: Transaction, net: Network, claim: Claim, result: Result) -> tuple[int, int, int]:
     """Write onto the items that still exist, and count the sites, links and routes."""
-    parts = {"site": net.sites, "link": net.links, "srlg": net.groups}
     element = {
         kind: dict(zip(part.ids, part.properties.get(ELEMENT, ()), strict=True))
-        for kind, part in parts.items()
+        for kind, part in net.parts.items()
     }
     for kind, figures in figures_of(result).items():
         properties: dict[str, dict[str, Any]] = defaultdict(dict)
