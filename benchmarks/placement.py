@@ -14,7 +14,7 @@ from _measure import against, duration, is_quick, print_table, timed
 
 import graphrel as gr
 from graphrel.network import build_network
-from graphrel.table import Table
+from graphrel.network.table import Table
 
 SHAPES = ("random", "path", "star")
 MODELS = ("superior", "united")

@@ -19,9 +19,9 @@ from _measure import against, duration, is_quick, print_table, timed
 from graphillion import GraphSet, Universe
 
 import graphrel as gr
-from graphrel.algorithms.connectivity import solver
+from graphrel.algorithms.connectivity import one_part
 from graphrel.algorithms.connectivity.budget import Budget
-from graphrel.algorithms.connectivity.order import OrderSearch
+from graphrel.algorithms.connectivity.frontier.order import OrderSearch
 
 P = 0.99
 SNDLIB_MESHES = (  # all of SNDlib's with 25 sites or more
@@ -118,7 +118,7 @@ def large_networks(quick):
     net = network(graphs[name])
     bounded, gap = measure(f"{name}, tolerance 1e-9", net, tolerance=1e-9)
     exact, _ = measure(name, net)
-    with mock.patch.object(solver, "_ROUNDING", 0.0):
+    with mock.patch.object(one_part, "_ROUNDING", 0.0):
         measure(f"{name}, keeping states too unlikely to change a digit", net)
     if "Kdl" in graphs:
         measure("Kdl", network(graphs["Kdl"]))

@@ -7,7 +7,7 @@ from _backbones import backbone
 from _measure import against, duration, is_quick, print_table, timed
 
 import graphrel as gr
-from graphrel.cli._executors import open_executor
+from graphrel.cli.executors import open_executor
 
 
 def main():

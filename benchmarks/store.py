@@ -14,9 +14,9 @@ from _measure import against, duration, is_quick, print_table, timed
 import graphrel as gr
 from graphrel.examples import GERMANY
 from graphrel.network import build_network
+from graphrel.network.table import Table
 from graphrel.store.local.server import USER, LocalServer
 from graphrel.store.statements import statements_in
-from graphrel.table import Table
 
 BATCH = 10_000
 CREATE_SITES = "UNWIND $rows AS row CREATE (s:Site) SET s = row RETURN collect(elementId(s))"

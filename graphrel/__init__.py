@@ -8,18 +8,20 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from graphrel.analyses.all_pairs import all_pairs as all_pairs
-    from graphrel.analyses.chain_window import chain_window as chain_window
-    from graphrel.analyses.lightpath import lightpath as lightpath
-    from graphrel.analyses.masker import mask as mask
-    from graphrel.analyses.mst_reliability import mst_reliability as mst_reliability
-    from graphrel.analyses.protected_pair import protected_pair as protected_pair
-    from graphrel.analyses.reliability import reliability as reliability
-    from graphrel.analyses.reliable_sources import reliable_sources as reliable_sources
-    from graphrel.analyses.risks import risks as risks
-    from graphrel.analyses.route_window import route_window as route_window
-    from graphrel.analyses.stabilizing_window import stabilizing_window as stabilizing_window
-    from graphrel.analyses.tree_core import tree_core as tree_core
+    from graphrel.analyses.connectivity.mst_reliability import mst_reliability as mst_reliability
+    from graphrel.analyses.connectivity.reliability import reliability as reliability
+    from graphrel.analyses.connectivity.risks import risks as risks
+    from graphrel.analyses.placement.reliable_sources import reliable_sources as reliable_sources
+    from graphrel.analyses.placement.tree_core import tree_core as tree_core
+    from graphrel.analyses.routes.all_pairs import all_pairs as all_pairs
+    from graphrel.analyses.routes.lightpath import lightpath as lightpath
+    from graphrel.analyses.routes.protected_pair import protected_pair as protected_pair
+    from graphrel.analyses.windows.chain_window import chain_window as chain_window
+    from graphrel.analyses.windows.masker import mask as mask
+    from graphrel.analyses.windows.route_window import route_window as route_window
+    from graphrel.analyses.windows.stabilizing_window import (
+        stabilizing_window as stabilizing_window,
+    )
     from graphrel.errors import GraphrelError as GraphrelError
     from graphrel.errors import InputError as InputError
     from graphrel.errors import NoSolutionError as NoSolutionError
@@ -36,20 +38,20 @@ _MODULE_OF = {
     "NoSolutionError": "errors",
     "Result": "result",
     "ServerError": "errors",
-    "all_pairs": "analyses.all_pairs",
-    "chain_window": "analyses.chain_window",
+    "all_pairs": "analyses.routes.all_pairs",
+    "chain_window": "analyses.windows.chain_window",
     "connect": "store",
-    "lightpath": "analyses.lightpath",
-    "mask": "analyses.masker",
-    "mst_reliability": "analyses.mst_reliability",
-    "protected_pair": "analyses.protected_pair",
+    "lightpath": "analyses.routes.lightpath",
+    "mask": "analyses.windows.masker",
+    "mst_reliability": "analyses.connectivity.mst_reliability",
+    "protected_pair": "analyses.routes.protected_pair",
     "read": "inventory",
-    "reliability": "analyses.reliability",
-    "reliable_sources": "analyses.reliable_sources",
-    "risks": "analyses.risks",
-    "route_window": "analyses.route_window",
-    "stabilizing_window": "analyses.stabilizing_window",
-    "tree_core": "analyses.tree_core",
+    "reliability": "analyses.connectivity.reliability",
+    "reliable_sources": "analyses.placement.reliable_sources",
+    "risks": "analyses.connectivity.risks",
+    "route_window": "analyses.windows.route_window",
+    "stabilizing_window": "analyses.windows.stabilizing_window",
+    "tree_core": "analyses.placement.tree_core",
 }
 
 if not TYPE_CHECKING:

@@ -7,19 +7,20 @@ import click
 import pytest
 
 import graphrel as gr
-from graphrel.analyses._table import all_analyses
+from graphrel.analyses.table import all_analyses
 from graphrel.cli import main
 
 PACKAGE = Path(gr.__file__).parent
-BASE = {path.stem for path in PACKAGE.glob("[!_]*.py")}
+BASE = {path.stem for path in PACKAGE.glob("[!_]*.py")} | {"network"}
 MAY_IMPORT = {
     "algorithms": {"errors"},
     "analyses": BASE | {"algorithms"},
-    "inventory": BASE,
+    "inventory": BASE | {"algorithms"},
     "store": BASE,
+    "jobs": BASE | {"store", "analyses"},
     "report": BASE,
     "examples": set(),
-    "cli": BASE | {"analyses", "inventory", "store", "report", "examples", "__init__"},
+    "cli": BASE | {"jobs", "analyses", "inventory", "store", "report", "examples", "__init__"},
     **dict.fromkeys(BASE, BASE),
 }
 

@@ -1,6 +1,6 @@
 """The command line: it parses, calls and prints.
 
-Each module here that has no `_` in front lists its commands in `COMMANDS`.
+A module lists its commands in `COMMANDS`.
 """
 
 import pkgutil
@@ -41,7 +41,6 @@ def main() -> None:
     """
 
 
-for _module in pkgutil.iter_modules(__path__):
-    if not _module.name.startswith("_"):
-        for _command in import_module(f"{__name__}.{_module.name}").COMMANDS:
-            main.add_command(_command)
+for _module in pkgutil.walk_packages(__path__, f"{__name__}."):
+    for _command in getattr(import_module(_module.name), "COMMANDS", ()):
+        main.add_command(_command)

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 import click
 
 import graphrel as gr
-from graphrel.cli._options import Server, server_options
-from graphrel.cli.query import show_rows
-from graphrel.cli.report import write_report
+from graphrel.cli.data.query import show_rows
+from graphrel.cli.data.report import write_report
+from graphrel.cli.options import Server, server_options
 from graphrel.errors import InputError
 from graphrel.examples import GERMANY
 from graphrel.network import Network

@@ -1,6 +1,6 @@
 """Inventories in, networks out: one module for each kind of source."""
 
-from graphrel.inventory.sources import read
-from graphrel.inventory.writing import export
+from graphrel.inventory.exporting import export
+from graphrel.inventory.importing import read
 
 __all__ = ["export", "read"]

@@ -3,7 +3,7 @@
 import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
-from graphrel.probability import HOURS_A_YEAR
+from graphrel.network.probability import HOURS_A_YEAR
 from graphrel.result import Result
 
 _UNITS = (("days", 86400.0), ("h", 3600.0), ("min", 60.0), ("s", 1.0), ("ms", 1e-3))

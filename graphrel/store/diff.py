@@ -4,11 +4,11 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from graphrel.columns import Columns
 from graphrel.errors import InputError
+from graphrel.network.columns import Columns
+from graphrel.network.table import as_text, is_empty
 from graphrel.store.load import ELEMENT
 from graphrel.store.mapping import BOOKKEEPING
-from graphrel.table import as_text, is_empty
 
 Cells = Mapping[str, Sequence[Any]]
 

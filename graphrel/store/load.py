@@ -8,12 +8,12 @@ from neo4j.exceptions import ClientError
 
 from graphrel.errors import InputError
 from graphrel.network import Network, Selection, build_network
-from graphrel.probability import Estimates
+from graphrel.network.probability import Estimates
+from graphrel.network.table import Table
 from graphrel.store.database import Transaction
 from graphrel.store.locking import Header, no_such_network
 from graphrel.store.mapping import BOOKKEEPING, KINDS, MEANINGFUL, GraphMapping
 from graphrel.store.statements import is_quotable, quoted, statement
-from graphrel.table import Table
 
 # A column of Neo4j's own ids. It sorts last, so that it only breaks ties between links without ids.
 ELEMENT = "\U0010ffff element"

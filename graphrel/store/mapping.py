@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from graphrel.columns import Groups, Links, Sites
 from graphrel.config import Config
 from graphrel.errors import InputError, nearest
-from graphrel.probability import Estimates
-from graphrel.records import GROUP_COLUMNS, LINK_COLUMNS, SITE_COLUMNS
+from graphrel.network.columns import Groups, Links, Sites
+from graphrel.network.probability import Estimates
+from graphrel.network.records import GROUP_COLUMNS, LINK_COLUMNS, SITE_COLUMNS
 from graphrel.store.statements import quoted, statement
 
 KINDS = ("site", "link", "srlg")

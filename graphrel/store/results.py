@@ -6,6 +6,7 @@ from typing import Any
 
 from graphrel.errors import InputError
 from graphrel.network import Network, Selection
+from graphrel.network.table import storable
 from graphrel.result import Basis, Result, StoredResult, plain
 from graphrel.store.claims import Claim
 from graphrel.store.database import Transaction
@@ -13,7 +14,6 @@ from graphrel.store.load import read_network
 from graphrel.store.locking import Header, no_such_network
 from graphrel.store.mapping import GraphMapping
 from graphrel.store.statements import statement
-from graphrel.table import storable
 
 _AS_THEY_ARE = (
     *("analysis", "method", "seconds", "value", "unavailability", "exact", "lower", "upper"),

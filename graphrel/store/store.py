@@ -8,6 +8,7 @@ from typing import Any, Self
 from graphrel.config import Config
 from graphrel.errors import InputError
 from graphrel.network import Network, Selection, SiteId
+from graphrel.network.table import as_text
 from graphrel.result import Result, StoredResult
 from graphrel.store.claims import claim_for, refuse_collisions
 from graphrel.store.database import Database, Transaction
@@ -20,7 +21,6 @@ from graphrel.store.schema import ensure_schema
 from graphrel.store.statements import statement
 from graphrel.store.sync import Sync, SyncReceipt
 from graphrel.store.write import WriteReceipt, drop_results, write_result
-from graphrel.table import as_text
 
 
 class Store:

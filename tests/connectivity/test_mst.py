@@ -8,7 +8,7 @@ from connectivity_oracle import Oracle, is_joined, uniform
 from networks import events, needs, network, random_network
 
 import graphrel as gr
-from graphrel.algorithms.connectivity import enumeration
+from graphrel.algorithms.connectivity.spanning import enumeration
 from graphrel.examples import GERMANY
 
 METHODS = ["auto", "ferm", "ierm"]

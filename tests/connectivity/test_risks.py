@@ -5,7 +5,7 @@ from networks import events, network
 
 import graphrel as gr
 from graphrel.algorithms.connectivity.cuts import find_cuts
-from graphrel.analyses._model import failure_model
+from graphrel.analyses.events import failure_model
 from graphrel.examples import GERMANY
 
 

@@ -10,7 +10,7 @@ from networks import network
 
 import graphrel as gr
 from graphrel.examples import GERMANY
-from graphrel.inventory import export, writing
+from graphrel.inventory import export, exporting
 
 TARGETS = pytest.mark.parametrize("name", ["folder", "n.graphml", "n.json"])
 
@@ -79,14 +79,14 @@ def test_networkx_reads_the_graph_formats(tmp_path):
 def test_a_failure_leaves_the_old_files(tmp_path, monkeypatch):
     export(gr.read(GERMANY), tmp_path)
     before = {file: file.read_bytes() for file in tmp_path.iterdir()}
-    write_csv = writing._write_csv
+    write_csv = exporting._write_csv
 
     def fill_the_disk(path, *rest):
         if path.name == "srlgs.csv":
             raise OSError(28, "No space left on device")
         write_csv(path, *rest)
 
-    monkeypatch.setattr(writing, "_write_csv", fill_the_disk)
+    monkeypatch.setattr(exporting, "_write_csv", fill_the_disk)
     for target in (tmp_path, tmp_path / "new"):
         with pytest.raises(gr.InputError, match="No space left"):
             export(network([("a", "b", 0.9)]), target)

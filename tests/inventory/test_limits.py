@@ -11,7 +11,8 @@ import pytest
 from inventories import ods_row, write_ods, write_xlsx
 
 import graphrel as gr
-from graphrel.inventory import archives, files
+from graphrel.inventory.formats import archives
+from graphrel.inventory.tables import files
 
 
 def test_file_size(tmp_path):

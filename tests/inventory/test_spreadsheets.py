@@ -10,7 +10,7 @@ from inventories import contents, example_rows
 
 import graphrel as gr
 from graphrel.examples import GERMANY
-from graphrel.inventory.delimited import read_delimited
+from graphrel.inventory.formats.delimited import read_delimited
 
 
 def as_csv(rows, **dialect):

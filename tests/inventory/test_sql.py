@@ -9,7 +9,7 @@ from inventories import contents, example_rows
 import graphrel as gr
 from graphrel import errors
 from graphrel.examples import GERMANY
-from graphrel.inventory import sql
+from graphrel.inventory.formats import sql
 
 TABLES = {
     "links": "id TEXT, a_end CHAR(20), z_end TEXT, cost INTEGER, length_km NUMERIC, "

@@ -10,7 +10,7 @@ from placement_oracle import small_network
 
 import graphrel as gr
 from graphrel.network import build_network
-from graphrel.table import Table
+from graphrel.network.table import Table
 
 
 def from_rows(rows):

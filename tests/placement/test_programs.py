@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 
-from graphrel.algorithms.placement import programs
+from graphrel.algorithms.placement import superior_programs
 from graphrel.algorithms.placement.clock import Clock
 from graphrel.progress import progress_of
 
@@ -24,7 +24,8 @@ def matrix(seed, kind):
 
 @pytest.mark.parametrize("kind", ["plain", "tiny", "ties", "near ties", "pieces"])
 @pytest.mark.parametrize(
-    ("solve", "total"), [(programs.solve_median, np.sum), (programs.solve_centre, np.max)]
+    ("solve", "total"),
+    [(superior_programs.solve_median, np.sum), (superior_programs.solve_centre, np.max)],
 )
 def test_proven_rows_are_the_best(solve, total, kind):
     for seed in range(2):

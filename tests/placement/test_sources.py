@@ -7,7 +7,13 @@ import pytest
 from placement_oracle import Oracle, small_network
 
 import graphrel as gr
-from graphrel.algorithms.placement import on_mesh, programs, search, union, united
+from graphrel.algorithms.placement import (
+    any_route,
+    on_mesh,
+    search,
+    superior_programs,
+    united_sources,
+)
 
 SEEDS = range(3)
 KINDS = {
@@ -93,9 +99,9 @@ SHORTCUTS = {
     "no proof": {
         (search, "_MOST_STEPS"): 0,
         (search, "_SHAKEN_STEPS"): 5,
-        (united, "_MOST_SOURCES_BY_SUBSETS"): 2,
-        (programs, "_MOST_VARIABLES"): 0,
-        (programs, "_ASCENT_ROUNDS"): 2,
+        (united_sources, "_MOST_SOURCES_BY_SUBSETS"): 2,
+        (superior_programs, "_MOST_VARIABLES"): 0,
+        (superior_programs, "_ASCENT_ROUNDS"): 2,
     },
 }
 
@@ -123,7 +129,7 @@ def test_a_search_that_is_cut_short_keeps_true_values_and_bounds(monkeypatch, sh
 def test_routes_too_tangled_to_unite_give_a_lower_bound(monkeypatch):
     net = small_network(1, extra_links=3, groups=3)
     best = gr.reliable_sources(net, 3, model="united")
-    monkeypatch.setattr(union, "_MOST_STEPS", 4)
+    monkeypatch.setattr(any_route, "_MOST_STEPS", 4)
     result = gr.reliable_sources(net, 3, model="united")
     assert not result.exact
     assert result.lower <= result.value < best.value <= result.upper

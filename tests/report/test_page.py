@@ -13,7 +13,7 @@ from networks import network, random_network
 from playwright.sync_api import sync_playwright
 
 import graphrel as gr
-from graphrel.cli.report import find_ranking
+from graphrel.cli.data.report import find_ranking
 from graphrel.examples import GERMANY
 from graphrel.report.figures import availability, downtime, percent
 from graphrel.report.page import drawing

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import graphrel as gr
-from graphrel.cli.report import write_report
+from graphrel.cli.data.report import write_report
 from graphrel.examples import GERMANY
 from graphrel.report.figures import availability
 

@@ -64,7 +64,7 @@ def test_no_route_at_all():
 
 
 def test_too_many_sites_are_refused(monkeypatch):
-    monkeypatch.setattr(import_module("graphrel.analyses.all_pairs"), "MOST_SITES", 11)
+    monkeypatch.setattr(import_module("graphrel.analyses.routes.all_pairs"), "MOST_SITES", 11)
     with pytest.raises(gr.InputError, match="subgraph"):
         gr.all_pairs(tangled_grid(0))
 

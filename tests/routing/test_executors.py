@@ -11,8 +11,8 @@ import pytest
 
 import graphrel as gr
 from benchmarks._cluster import loopback_cluster
-from graphrel.cli import _executors
-from graphrel.cli._executors import open_executor
+from graphrel.cli import executors
+from graphrel.cli.executors import open_executor
 from graphrel.examples import GERMANY
 
 
@@ -71,7 +71,7 @@ def test_an_error_on_a_worker_reaches_the_user(cli, cluster, tmp_path):
 
 
 def test_workers_without_graphrel_are_reported(cluster, monkeypatch):
-    monkeypatch.setattr(_executors, "_load_graphrel", partial(import_module, "not_installed"))
+    monkeypatch.setattr(executors, "_load_graphrel", partial(import_module, "not_installed"))
     with (
         pytest.raises(gr.ServerError, match="Install the same version"),
         open_executor(None, cluster.scheduler_address),
@@ -80,7 +80,7 @@ def test_workers_without_graphrel_are_reported(cluster, monkeypatch):
 
 
 def test_a_scheduler_that_is_down_is_reported(cli, monkeypatch):
-    monkeypatch.setattr(_executors, "_CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr(executors, "_CONNECT_SECONDS", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         options = "--all-pairs", "--scheduler", f"tcp://127.0.0.1:{deaf.getsockname()[1]}"

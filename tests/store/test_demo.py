@@ -1,7 +1,7 @@
 import pytest
 from graphs import dump, ring
 
-from graphrel.analyses._table import all_analyses
+from graphrel.analyses.table import all_analyses
 
 
 def test_the_demo_shows_every_analysis_and_can_be_repeated(store, cli, tmp_path):

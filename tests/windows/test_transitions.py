@@ -1,7 +1,7 @@
 import pytest
 
 import graphrel as gr
-from graphrel.inventory.transitions import read_transitions
+from graphrel.inventory.formats.transitions import read_transitions
 
 
 @pytest.fixture

@@ -1,1 +1,1 @@
-"""The probability that sites stay joined. `solve` is the way in; docs/reliability.md has a map."""
+"""The probability that sites stay joined. `whole_network.solve` is the way in."""

@@ -8,9 +8,14 @@ from graphrel.algorithms.model import BoolArray, FailureModel, FloatArray, IntAr
 from graphrel.algorithms.placement.clock import Clock, OutOfTime
 from graphrel.algorithms.placement.prices import Prices
 from graphrel.algorithms.placement.routes import GroupRoutes
-from graphrel.algorithms.trees.core import best_core, most_leaves
-from graphrel.algorithms.trees.reach import reach_cost
-from graphrel.algorithms.trees.rooted import Tree, holds_every_link, spanning_tree, spans_all_routes
+from graphrel.algorithms.placement.trees.core import best_core, most_leaves
+from graphrel.algorithms.placement.trees.reach import reach_cost
+from graphrel.algorithms.placement.trees.rooted import (
+    Tree,
+    holds_every_link,
+    spanning_tree,
+    spans_all_routes,
+)
 from graphrel.errors import InputError, NoSolutionError, counted
 
 _MOST_SAVINGS = 50_000_000  # sites × leaves; each takes 32 bytes

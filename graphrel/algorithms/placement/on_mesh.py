@@ -7,11 +7,11 @@ import numpy as np
 
 from graphrel.algorithms.model import FloatArray
 from graphrel.algorithms.placement import search
+from graphrel.algorithms.placement.any_route import TooTangled, union_cost
 from graphrel.algorithms.placement.clock import Clock, OutOfTime
 from graphrel.algorithms.placement.problem import Choice, Placement, Problem
 from graphrel.algorithms.placement.routes import Routes, RouteTree
-from graphrel.algorithms.placement.union import TooTangled, union_cost
-from graphrel.algorithms.placement.united import UnitedLosses
+from graphrel.algorithms.placement.united_sources import UnitedLosses
 
 MOST_ROUTES = 3000**2  # a table of this many takes up to 600 MB
 _MOST_STEPS_FOR_ALL_PAIRS = 10**9
@@ -129,10 +129,10 @@ def _superior(problem: Problem, cost: dict[int, FloatArray], clock: Clock) -> Ch
         problem.free == 2 and len(lost) * lost.size <= _MOST_STEPS_FOR_ALL_PAIRS
     ):
         return search.best_placement(problem, one_more, clock)
-    from graphrel.algorithms.placement import programs  # SciPy's solvers load slowly
+    from graphrel.algorithms.placement import superior_programs  # SciPy's solvers load slowly
 
     known = search.swapped_greedy(problem, one_more, clock)
-    solve = programs.solve_median if is_sum else programs.solve_centre
+    solve = superior_programs.solve_median if is_sum else superior_programs.solve_centre
     rows, proven, floor = solve(lost, rows_of(known.sources), clock)
     sources = [*problem.fixed, *candidates[rows].tolist()]
     return Choice(sources, "integer-program", proven, max(floor, known.floor))

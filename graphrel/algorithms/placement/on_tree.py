@@ -8,10 +8,10 @@ from graphrel.algorithms.model import FloatArray
 from graphrel.algorithms.placement import search
 from graphrel.algorithms.placement.clock import Clock, OutOfTime
 from graphrel.algorithms.placement.problem import Choice, Placement, Problem
-from graphrel.algorithms.trees import centres, medians, pairs
-from graphrel.algorithms.trees.reach import farthest_cost, reach_cost
-from graphrel.algorithms.trees.rooted import Tree
-from graphrel.algorithms.trees.sides import loss_as_source, sides
+from graphrel.algorithms.placement.trees import centres, medians, pairs
+from graphrel.algorithms.placement.trees.reach import farthest_cost, reach_cost
+from graphrel.algorithms.placement.trees.rooted import Tree
+from graphrel.algorithms.placement.trees.sides import loss_as_source, sides
 
 
 def place_on_tree(problem: Problem, tree: Tree, clock: Clock) -> Placement:

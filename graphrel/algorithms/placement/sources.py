@@ -11,7 +11,12 @@ from graphrel.algorithms.placement.on_tree import place_on_tree
 from graphrel.algorithms.placement.prices import Prices
 from graphrel.algorithms.placement.problem import Choice, Placement, Problem, cost_of_miss
 from graphrel.algorithms.placement.routes import GroupRoutes, IndependentRoutes
-from graphrel.algorithms.trees.rooted import Tree, holds_every_link, spanning_tree, spans_all_routes
+from graphrel.algorithms.placement.trees.rooted import (
+    Tree,
+    holds_every_link,
+    spanning_tree,
+    spans_all_routes,
+)
 from graphrel.errors import NoSolutionError
 
 _SIMPLIFIED = (

@@ -70,7 +70,7 @@ class Router:
         best = search_labels(self.graph, best, self._bound, self._spare_hops, self.deadline)
         if best.proven:
             return best
-        from graphrel.algorithms.routing.program import solve_program  # SciPy loads slowly
+        from graphrel.algorithms.routing.route_program import solve_program  # SciPy loads slowly
 
         # HA-1 from this end may beat HA-1 from the other, which counts if time runs out.
         route = cheapest_route(self.graph, source, self.target, self.max_hops, "once")

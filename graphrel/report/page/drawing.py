@@ -8,13 +8,13 @@ from itertools import pairwise
 import numpy as np
 
 from graphrel.network import Network
-from graphrel.probability import ESTIMATED, HOURS_A_YEAR
+from graphrel.network.probability import ESTIMATED, HOURS_A_YEAR
+from graphrel.network.table import FloatArray
 from graphrel.report.figures import availability, downtime
 from graphrel.report.page.labels import Label, place_labels
 from graphrel.report.page.layout import WIDTH, Layout, has_coordinates, is_mappable, lay_out
 from graphrel.report.page.ranking import link_unavailability
 from graphrel.report.page.words import Lights, link_name, listed
-from graphrel.table import FloatArray
 
 # Beyond these a browser grows sluggish, and the layout, which is cubic, takes too long.
 MOST_SITES, MOST_LINKS, MOST_SITES_LAID_OUT = 3000, 8000, 1500

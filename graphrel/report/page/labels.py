@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from graphrel.network.table import FloatArray, IntArray
 from graphrel.report.page.layout import WIDTH, Layout
-from graphrel.table import FloatArray, IntArray
 
 FONT_SIZE = 12
 _LONGEST = 26  # characters

@@ -12,7 +12,7 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from graphrel.network import Network
-from graphrel.table import FloatArray, IntArray
+from graphrel.network.table import FloatArray, IntArray
 
 WIDTH = 720  # of the frame, in units of about a pixel
 _LEAST_HEIGHT, _MOST_HEIGHT = 460, 780

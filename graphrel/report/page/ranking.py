@@ -10,10 +10,10 @@ from scipy.sparse.csgraph import connected_components
 
 from graphrel.errors import counted
 from graphrel.network import Network
+from graphrel.network.table import FloatArray
 from graphrel.report.page.layout import adjacency
 from graphrel.report.page.words import Lights, link_detail, link_name, site_name
 from graphrel.result import Result, StoredResult
-from graphrel.table import FloatArray
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from graphrel.errors import counted
 from graphrel.network import Network
-from graphrel.probability import ESTIMATED
+from graphrel.network.probability import ESTIMATED
 from graphrel.report import figures
 from graphrel.report.page import words
 from graphrel.report.page.drawing import draw, why_not_drawn

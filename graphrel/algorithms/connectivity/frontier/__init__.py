@@ -1,0 +1,1 @@
+"""The sweep: decide a part's events one by one, and keep a mass for each state of the frontier."""

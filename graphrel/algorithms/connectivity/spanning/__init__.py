@@ -1,0 +1,1 @@
+"""Minimum spanning trees, and the chance that one of them survives."""

@@ -1,0 +1,1 @@
+"""Bounds and estimates for parts that are too wide to sweep."""

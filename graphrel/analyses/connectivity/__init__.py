@@ -1,0 +1,1 @@
+"""How likely are sites to stay joined, over any route?"""

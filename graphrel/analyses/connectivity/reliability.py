@@ -1,0 +1,60 @@
+"""How likely is the network to stay connected?"""
+
+from collections.abc import Sequence
+from itertools import compress
+
+from graphrel.analyses.connectivity.shared import (
+    GIB,
+    choose_terminals,
+    estimate_details,
+    result_fields,
+    why_never,
+)
+from graphrel.analyses.events import Failures, failure_model
+from graphrel.analyses.options import DEFAULT_SECONDS, Positive, Probability
+from graphrel.analyses.table import analysis
+from graphrel.network import Network, SiteId
+from graphrel.progress import progress_of
+from graphrel.result import Result
+
+
+@analysis("reliability")
+def reliability(
+    net: Network,
+    terminals: Sequence[SiteId] | None = None,
+    *,
+    fail: Failures = (),
+    time_limit: Positive | None = DEFAULT_SECONDS,
+    memory_gib: Positive = 2.0,
+    tolerance: Probability = 0.0,
+) -> Result:
+    """The probability that the terminals are up and joined by working links.
+
+    The terminals, which are the result's `sites`, are by default all sites not in `fail`. If the
+    exact value needs more than `time_limit` seconds or `memory_gib`, `lower` and `upper` are
+    certified bounds and `value` is the lower one. Bounds `tolerance` apart end the work early.
+
+    >>> import networkx as nx
+    >>> bridge = nx.Graph(["sa", "sb", "ab", "at", "bt"])
+    >>> net = Network.from_networkx(bridge, default_probability=0.9)
+    >>> round(reliability(net).value, 9), round(reliability(net, ["s", "t"]).value, 9)
+    (0.97686, 0.97848)
+
+    The problem is #P-hard. The time is linear in the links, and exponential in the width of the
+    network: the sites and groups that a sweep across it must hold at once.
+    """
+    from graphrel.algorithms.connectivity.budget import Budget
+    from graphrel.algorithms.connectivity.whole_network import solve
+
+    warnings: list[str] = []
+    model = failure_model(net, fail)
+    terminal = choose_terminals(net, terminals, fail, warnings)
+    budget = Budget(time_limit, memory_gib * GIB, tolerance, progress_of("Reliability"))
+    answer = solve(model, terminal, budget)
+    never = None if answer.bounds.low.works else why_never(net, model, terminal)
+    return Result(
+        method=answer.method,
+        sites=list(compress(net.site_ids, terminal.tolist())),
+        details=estimate_details(answer),
+        **result_fields(answer, warnings, never),
+    )

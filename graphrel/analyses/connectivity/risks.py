@@ -1,0 +1,129 @@
+"""What should be fixed first?"""
+
+from collections.abc import Sequence
+from itertools import compress
+from typing import Any
+
+import numpy as np
+
+from graphrel.algorithms.model import FloatArray
+from graphrel.analyses.connectivity.shared import GIB, choose_terminals, result_fields, why_never
+from graphrel.analyses.events import Failures, failure_model
+from graphrel.analyses.options import DEFAULT_SECONDS, Positive, Probability
+from graphrel.analyses.table import analysis
+from graphrel.network import Network, SiteId
+from graphrel.progress import progress_of
+from graphrel.result import Result
+
+_LEAST_CUT_SECONDS = 0.25  # the search for cuts gets this long, whatever the sweeps took
+
+
+@analysis("risks")
+def risks(
+    net: Network,
+    terminals: Sequence[SiteId] | None = None,
+    *,
+    fail: Failures = (),
+    time_limit: Positive | None = DEFAULT_SECONDS,
+    memory_gib: Positive = 2.0,
+    tolerance: Probability = 0.0,
+) -> Result:
+    """Rank every link, site and group by what it means for `reliability`, whose options these are.
+
+    `birnbaum` is R(it works) − R(it is down), and `gain` the reliability won by making it perfect.
+    They are in `link_figures`, `site_figures` and `details["srlgs"]`, largest gain first. Unless
+    the result is exact, `birnbaum_error` and `gain_error` say how far off each can be.
+
+    `links`, `sites` and `details["single_srlgs"]` are the single points of failure; a terminal is
+    one only if its loss parts other terminals. `details["cut_pairs"]` has the likeliest pairs.
+
+    >>> import networkx as nx
+    >>> net = Network.from_networkx(nx.Graph(["ab", "bc", "ca", "cd"]), default_probability=0.9)
+    >>> result = risks(net)
+    >>> result.links, result.sites, round(result.link_figures["gain"]["c--d"], 9)
+    (['c--d'], ['c'], 0.0972)
+
+    One forward and one backward pass over the sweep of `reliability` give all the figures.
+    """
+    from graphrel.algorithms.compiled import clock
+    from graphrel.algorithms.connectivity.budget import Budget
+    from graphrel.algorithms.connectivity.cuts import find_cuts
+    from graphrel.algorithms.connectivity.graph import event_probabilities
+    from graphrel.algorithms.connectivity.whole_network import solve_with_slopes
+
+    warnings: list[str] = []
+    model = failure_model(net, fail)
+    terminal = choose_terminals(net, terminals, fail, warnings)
+    budget = Budget(time_limit, memory_gib * GIB, tolerance, progress_of("Risks"))
+    answer, slope = solve_with_slopes(model, terminal, budget)
+    never = None if answer.bounds.low.works else why_never(net, model, terminal)
+    fields = result_fields(answer, warnings, never)
+
+    (least, birnbaum, most), fails = slope.T, 1 - event_probabilities(model)
+    figures = {"birnbaum": birnbaum, "gain": fails * birnbaum}
+    if answer.limit:
+        fields["exact"] = False  # even where the value is 0 for certain
+        error = np.maximum(most - birnbaum, birnbaum - least)
+        figures |= {"birnbaum_error": error, "gain_error": fails * error}
+        warnings.append(
+            f"The ranking is approximate: a gain may be off by {figures['gain_error'].max():.2g}, "
+            f"where the largest is {figures['gain'].max():.2g}. See gain_error for each."
+        )
+    ranking = np.lexsort((-birnbaum, -figures["gain"])).tolist()
+
+    deadline = clock() + max(min(budget.until(1), budget.seconds / 5), _LEAST_CUT_SECONDS)
+    cuts = find_cuts(model, terminal, ranking, lambda: clock() < deadline)
+    if not cuts.complete:
+        warnings.append(
+            "The search for cuts ran out of time: likelier pairs, or more groups that are single "
+            "points of failure, may exist. Raise --time-limit."
+        )
+
+    events = _Events(net)
+    links, sites, groups = events.by_kind(cuts.singles)
+    link_figures, site_figures, group_figures = events.figures_by_kind(figures, ranking)
+    details: dict[str, Any] = {
+        "terminals": list(compress(net.site_ids, terminal.tolist())),
+        "srlgs": group_figures,
+        "single_srlgs": [events.ids[group] for group in groups],
+        "cut_pairs": [
+            {"events": [events.name(first), events.name(second)], "both_down": both_down}
+            for both_down, first, second in cuts.pairs
+        ],
+    }
+    return Result(
+        method=answer.method,
+        sites=[events.ids[site] for site in sites],
+        links=[events.ids[link] for link in links],
+        site_figures=site_figures,
+        link_figures=link_figures,
+        details=details,
+        **fields,
+    )
+
+
+class _Events:
+    """The ids behind the engine's one row of events: the links, the sites, the groups."""
+
+    def __init__(self, net: Network) -> None:
+        self.ids = net.link_ids + net.site_ids + net.groups.ids
+        self._kind = [0] * len(net.links) + [1] * len(net.sites) + [2] * len(net.groups)
+
+    def name(self, event: int) -> str:
+        """As `fail` takes it."""
+        return f"{('link', 'site', 'srlg')[self._kind[event]]}:{self.ids[event]}"
+
+    def by_kind(self, events: list[int]) -> list[list[int]]:
+        kinds: list[list[int]] = [[], [], []]
+        for event in events:
+            kinds[self._kind[event]].append(event)
+        return kinds
+
+    def figures_by_kind(
+        self, figures: dict[str, FloatArray], order: list[int]
+    ) -> list[dict[str, dict[str, float]]]:
+        columns = {name: column.tolist() for name, column in figures.items()}
+        return [
+            {name: {self.ids[e]: column[e] for e in events} for name, column in columns.items()}
+            for events in self.by_kind(order)
+        ]

@@ -1,0 +1,111 @@
+"""What `reliability`, `risks` and `mst` share: their terminals, and how an answer is worded."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from graphrel.algorithms.model import BoolArray, FailureModel
+from graphrel.analyses.events import Failures, find_event
+from graphrel.errors import InputError, counted, some
+from graphrel.network import Network, SiteId
+from graphrel.network.table import as_text
+
+if TYPE_CHECKING:
+    from graphrel.algorithms.connectivity.whole_network import Answer
+
+GIB = 2**30
+TINY = 1e-300  # below this, floats lose their digits and then vanish
+
+_OBSTACLES = {
+    "time": "The time limit is too short for the exact value; raise --time-limit to narrow them.",
+    "memory": "The exact value needs more memory; raise --memory-gib to narrow them.",
+    "width": "The network is too densely meshed for the exact value; a subgraph may not be.",
+    "tolerance": "They are within the tolerance that was asked for.",
+}
+
+
+def choose_terminals(
+    net: Network, terminals: Sequence[SiteId] | None, fail: Failures, warnings: list[str]
+) -> BoolArray:
+    """The sites named, or else all that the user has not taken down."""
+    terminal = np.zeros(len(net.sites), np.bool_)
+    if terminals is not None:
+        if not terminals:
+            raise InputError("terminals is empty. Name some sites, or leave it out to mean all.")
+        terminal[[net.find_site(site) for site in terminals]] = True
+        return terminal
+    terminal.fill(True)
+    events = (find_event(net, as_text(event)) for event in fail)
+    failed = sorted({position for kind, position in events if kind == "site"})
+    if len(failed) == len(terminal):
+        raise InputError("There is no site that is up. Give a network with sites, or fail fewer.")
+    if failed:
+        terminal[failed] = False
+        warnings.append(
+            f"With {_titles(net, failed)} down, the terminals are taken to be the other "
+            f"{counted(len(terminal) - len(failed), 'site')}."
+        )
+    return terminal
+
+
+def why_never(
+    net: Network, model: FailureModel, terminal: BoolArray, takes_sites: bool = True
+) -> str | None:
+    """Why the terminals can never be joined, if that is so."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    down = np.flatnonzero(terminal & (model.site_probability == 0)).tolist()
+    if down:
+        return f"The answer is 0, since a site that must be up is down: {_titles(net, down)}."
+    ends = model.ends[~model.never_works]
+    links = coo_array((np.ones(len(ends)), (ends[:, 0], ends[:, 1])), (model.site_count,) * 2)
+    piece = connected_components(links, directed=False)[1]
+    sizes = np.bincount(piece[terminal])
+    if (pieces := np.count_nonzero(sizes)) == 1:
+        return None
+    outside = np.flatnonzero(terminal & (piece != sizes.argmax())).tolist()
+    cause = "" if len(ends) == model.link_count else "with the links that are down, "
+    ways = "--terminal, or " * takes_sites + "--around or --where on a stored network"
+    return (
+        f"The answer is 0: {cause}the sites to be joined lie in {pieces:,} pieces. Outside the "
+        f"largest: {_titles(net, outside)}. Ask about one piece, with {ways}."
+    )
+
+
+def result_fields(answer: Answer, warnings: list[str], never: str | None) -> dict[str, Any]:
+    """A Result's figures. Unless exact, `value` is the lower bound: the one safe to sign."""
+    low, high = answer.bounds
+    exact, lower, upper = answer.limit is None, low.works, high.works
+    if never:
+        warnings.append(never)
+        exact, lower, upper = True, 0.0, 0.0
+    elif upper < TINY:
+        warnings.append(f"The answer is above 0 but below {TINY:g}, too small to be worked out.")
+        exact, lower, upper = False, 0.0, TINY
+    elif answer.limit:
+        warnings.append(
+            f"The value is the lower of two certified bounds, {answer.bounds.gap:.2g} apart. "
+            + _OBSTACLES[answer.limit]
+        )
+    figures = {"value": lower, "unavailability": low.fails, "lower": lower, "upper": upper}
+    return figures | {"exact": exact, "warnings": warnings}
+
+
+def estimate_details(answer: Answer) -> dict[str, float]:
+    if answer.estimate is None:
+        return {}
+    return {
+        "estimate": answer.estimate.value,
+        "estimate_lower": answer.estimate.lower,
+        "estimate_upper": answer.estimate.upper,
+        "estimate_confidence": answer.estimate.confidence,
+        "estimate_samples": answer.estimate.samples,
+    }
+
+
+def _titles(net: Network, sites: list[int]) -> str:
+    return some(net.site_title(net.site_ids[site]) for site in sites)

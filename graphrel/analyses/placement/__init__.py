@@ -1,0 +1,1 @@
+"""Where do servers go, and which part is worth hardening?"""

@@ -1,0 +1,90 @@
+"""What `sources` and `core` share: weights, a fixed order of sites, and the words for reach."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from graphrel.algorithms.model import BoolArray, FailureModel, FloatArray, IntArray
+from graphrel.analyses.events import Failures, failure_model
+from graphrel.errors import InputError, counted, some
+from graphrel.network import Network
+
+
+class Ordered(NamedTuple):
+    """A network's model in the order of its ids.
+
+    Ties between routes, trees and placements then fall the same way however the rows are ordered.
+    """
+
+    model: FailureModel
+    site: IntArray  # the network's site at each position
+    link: IntArray
+    position: IntArray  # of each of the network's sites
+
+    @staticmethod
+    def of(net: Network, fail: Failures) -> "Ordered":
+        model = failure_model(net, fail)
+        site, link, group = (_by_id(part.ids) for part in (net.sites, net.links, net.groups))
+        position, link_position, group_position = map(_inverse, (site, link, group))
+        group_count = np.diff(model.group_start)
+        memberships = np.argsort(np.repeat(link_position, group_count), kind="stable")
+        ordered = FailureModel(
+            ends=np.sort(position[model.ends[link]], axis=1),
+            link_probability=model.link_probability[link],
+            site_probability=model.site_probability[site],
+            group_probability=model.group_probability[group],
+            group_start=np.append(0, np.cumsum(group_count[link])),
+            group_index=group_position[model.group_index[memberships]],
+        )
+        return Ordered(ordered, site, link, position)
+
+
+def _by_id(ids: tuple[str, ...]) -> IntArray:
+    return np.array(sorted(range(len(ids)), key=ids.__getitem__), dtype=np.int64)
+
+
+def _inverse(order: IntArray) -> IntArray:
+    inverse = np.empty_like(order)
+    inverse[order] = np.arange(len(order))
+    return inverse
+
+
+def reads_weight(options: Mapping[str, Any]) -> list[str]:
+    return [] if options["weight"] is None else [options["weight"]]
+
+
+def site_weights(net: Network, weight: str | None) -> FloatArray:
+    """What each site counts for: the property `weight`, or else 1."""
+    if weight is None:
+        return np.ones(len(net.sites))
+    weights = net.site_numbers(weight)
+    if empty := [net.site_title(net.site_ids[site]) for site in np.flatnonzero(np.isnan(weights))]:
+        raise InputError(
+            f"The weight {weight!r} is missing at {counted(len(empty), 'site')}: {some(empty)}. "
+            "Give each a number; 0 leaves a site out of the count."
+        )
+    if not weights.any():
+        raise InputError(f"The weight {weight!r} is 0 at every site. Choose another property.")
+    return weights
+
+
+def expected_reach(weights: FloatArray, cost: FloatArray) -> tuple[float, dict[str, float]]:
+    """The expected weight reached, and the details that go with it."""
+    lost = float((weights * -np.expm1(-cost)).sum())
+    return float((weights * np.exp(-cost)).sum()), {"total": float(weights.sum()), "lost": lost}
+
+
+def reach_figures(net: Network, cost: FloatArray) -> dict[str, dict[str, float]]:
+    return {"reach": dict(zip(net.site_ids, np.exp(-cost).tolist(), strict=True))}
+
+
+def unreached_warnings(net: Network, is_reached: BoolArray, pieces: int, origin: str) -> list[str]:
+    unreached = np.flatnonzero(~is_reached)
+    if not unreached.size:
+        return []
+    titles = some(net.site_title(net.site_ids[site]) for site in unreached)
+    return [
+        f"The network is in {counted(pieces, 'piece')}. No route that can work leads from "
+        f"{origin} to {counted(len(unreached), 'site')}, whose reach is 0: {titles}."
+    ]

@@ -1,0 +1,1 @@
+"""Which route is safest, alone or with a backup?"""

@@ -1,0 +1,129 @@
+"""The most reliable route between every two sites."""
+
+import math
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from functools import partial
+from operator import itemgetter
+
+import numpy as np
+
+from graphrel.algorithms.deadline import Deadline
+from graphrel.algorithms.routing.batch import Batch, routes_to, split_targets
+from graphrel.algorithms.routing.graph import RiskGraph
+from graphrel.algorithms.routing.router import Method
+from graphrel.analyses.events import Failures, failure_model
+from graphrel.analyses.options import Count, Positive
+from graphrel.analyses.routes import shared
+from graphrel.analyses.spread import spread
+from graphrel.analyses.table import analysis
+from graphrel.errors import InputError, NoSolutionError, counted
+from graphrel.network import Network
+from graphrel.result import Result
+
+# Over a million routes. With more, the answer itself outgrows an ordinary machine's memory.
+MOST_SITES = 1500
+
+
+@analysis("all_pairs", flag=("lightpath", "all_pairs"))
+def all_pairs(
+    net: Network,
+    *,
+    method: Method = "exact",
+    max_hops: Count | None = None,
+    budget: Count | None = None,
+    fail: Failures = (),
+    time_limit: Positive | None = None,
+    executor: Executor | None = None,
+) -> Result:
+    """The `lightpath` for each pair of sites. `value` is the mean over the pairs that have one.
+
+    `details["routes"]` has each one's source, target, probability, sites and links, and whether
+    it is `exact`. The source is the one whose id sorts first. `pairs_without_route` counts the
+    pairs that no route joins, and `pairs_given_up` those on which a heuristic failed.
+
+    `time_limit` is for the whole job: after it, each pair that is left gets a quick route and a
+    bound. With an `executor` the work is spread, and the answer is the same.
+
+    >>> import networkx as nx
+    >>> result = all_pairs(Network.from_networkx(nx.path_graph("abc"), default_probability=0.9))
+    >>> [(r["source"], r["target"], r["probability"]) for r in result.details["routes"]]
+    [('a', 'b', 0.9), ('a', 'c', 0.81), ('b', 'c', 0.9)]
+
+    For n sites, it takes n(n − 1)/2 searches. Those to one target share their bounds.
+    """
+    deadline = Deadline.after(time_limit)
+    if len(net.sites) > MOST_SITES:
+        raise InputError(
+            f"{len(net.sites):,} sites have too many pairs; the most is {MOST_SITES:,} sites. "
+            "Choose a subgraph, with --where or --around."
+        )
+    graph = RiskGraph.of(failure_model(net, fail))
+    order = sorted(range(len(net.sites)), key=net.site_ids.__getitem__)
+    budget = shared.checked_budget(method, budget)
+    work = partial(routes_to, graph, order, method, max_hops, budget, deadline)
+    batches = spread("Routing all pairs", work, split_targets(order), executor)
+    routes = [route for batch in batches for route in _named(net, batch)]
+    given_up = sum(batch.given_up for batch in batches)
+    if not routes:
+        raise NoSolutionError(
+            f"The heuristic {method} failed on every pair. The method 'exact' finds their routes."
+            if given_up
+            else "No two sites are joined by a route"
+            + " within the hop limit" * bool(max_hops)
+            + "."
+        )
+    routes.sort(key=itemgetter("source", "target"))
+    without_route = math.comb(len(order), 2) - len(routes) - given_up
+    unproven = sum(not route["exact"] for route in routes)
+    hurried = any(batch.hurried for batch in batches)
+    figures = np.concatenate([batch.figures for batch in batches])
+    value, unavailability, upper = (math.fsum(column) / len(routes) for column in figures.T)
+    return Result(
+        method=method,
+        value=value,
+        unavailability=unavailability,
+        exact=not (unproven or given_up),
+        lower=value,
+        upper=upper,
+        details={
+            "routes": routes,
+            "pairs_without_route": without_route,
+            "pairs_given_up": given_up,
+        },
+        warnings=_warnings(method, without_route, given_up, unproven, hurried),
+    )
+
+
+def _named(net: Network, batch: Batch) -> Iterator[dict[str, object]]:
+    site_ids = np.array(net.site_ids, dtype=object)[batch.sites].tolist()
+    link_ids = np.array(net.link_ids, dtype=object)[batch.links].tolist()
+    columns = batch.hops.tolist(), batch.figures[:, 0].tolist(), batch.proven.tolist()
+    site = link = 0
+    for hops, probability, exact in zip(*columns, strict=True):
+        yield {
+            "source": site_ids[site],
+            "target": site_ids[site + hops],
+            "probability": probability,
+            "exact": exact,
+            "sites": site_ids[site : site + hops + 1],
+            "links": link_ids[link : link + hops],
+        }
+        site, link = site + hops + 1, link + hops
+
+
+def _warnings(
+    method: Method, without_route: int, given_up: int, unproven: int, hurried: bool
+) -> list[str]:
+    left_out = "of sites, which the mean and its bounds leave out."
+    counts = {
+        f"There is no route for {counted(without_route, 'pair')} {left_out}": without_route,
+        f"The heuristic {method} failed on {counted(given_up, 'pair')} {left_out}": given_up,
+        shared.unproven(f"route for {counted(unproven, 'pair')}", method): unproven,
+    }
+    warnings = [warning for warning, count in counts.items() if count]
+    if hurried and method != "exact":
+        warnings.append(
+            f"Time ran out: the pairs that were left got a quick route, not {method}'s."
+        )
+    return warnings

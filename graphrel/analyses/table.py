@@ -1,0 +1,121 @@
+"""The table of analyses. A function enters it by its decorator, and nowhere else."""
+
+import inspect
+import pkgutil
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import wraps
+from importlib import import_module
+from typing import Any, ParamSpec
+
+from graphrel import analyses
+from graphrel.analyses.options import checked_option
+from graphrel.errors import InputError, nearest
+from graphrel.network import Network
+from graphrel.result import Basis, Result, plain
+
+Parameters = ParamSpec("Parameters")
+PropertiesRead = Callable[[Mapping[str, Any]], list[str]]
+
+# These say what to work on and where. All other parameters are options.
+_NOT_OPTIONS = ("net", "executor")
+
+
+@dataclass(frozen=True)
+class Analysis:
+    name: str
+    function: Callable[..., Result]
+    flag: tuple[str, str] | None
+
+    @property
+    def parameters(self) -> Mapping[str, inspect.Parameter]:
+        return inspect.signature(self.function).parameters
+
+    def run(self, net: Network, options: Mapping[str, Any]) -> Result:
+        """Call the function with options that come from outside Python."""
+        known = {name: each for name, each in self.parameters.items() if name not in _NOT_OPTIONS}
+        for name in sorted(options.keys() - known.keys()):
+            raise InputError(f"{self.name} has no option {name!r}. {nearest(name, known)}")
+        for name, parameter in known.items():
+            if parameter.default is parameter.empty and name not in options:
+                raise InputError(f"{self.name} needs the option {name!r}.")
+        network = {"net": net} if "net" in self.parameters else {}
+        return self.function(**network, **options)
+
+
+_TABLE: dict[str, Analysis] = {}
+
+
+def analysis(
+    name: str, *, flag: tuple[str, str] | None = None, reads: PropertiesRead = lambda _: []
+) -> Callable[[Callable[Parameters, Result]], Callable[Parameters, Result]]:
+    """Declare an analysis, named as its command with `_` for a space.
+
+    Its options are checked against their annotations, and its Result is completed with what ran
+    and on which data. `flag` is for one that a flag of another's command selects, such as
+    ("lightpath", "protect"). `reads` names the user's properties that these options make it read.
+    """
+
+    def declare(function: Callable[Parameters, Result]) -> Callable[Parameters, Result]:
+        signature = inspect.signature(function, eval_str=True)
+        parameters = signature.parameters
+        defaults = {
+            key: each.default for key, each in parameters.items() if key not in _NOT_OPTIONS
+        }
+        call: Callable[..., Result] = function
+
+        @wraps(function)
+        def complete(*args: Parameters.args, **kwargs: Parameters.kwargs) -> Result:
+            given = signature.bind(*args, **kwargs).arguments
+            net = given.get("net")
+            if "net" in given and not isinstance(net, Network):
+                raise InputError("Pass a Network: see graphrel.read and Network.from_networkx.")
+            checked = {
+                option: checked_option(option, value, parameters[option].annotation)
+                for option, value in given.items()
+                if option not in _NOT_OPTIONS
+            }
+            started = time.perf_counter()
+            result = call(**given | checked)
+            seconds = time.perf_counter() - started
+            # A result may give its own form of an option that JSON cannot hold.
+            options = defaults | checked | result.options
+            basis = {} if net is None else _based_on(net, result, reads(options))
+            return replace(result, analysis=name, options=plain(options), seconds=seconds, **basis)
+
+        _TABLE[name] = Analysis(name, complete, flag)
+        return complete
+
+    return declare
+
+
+def _based_on(net: Network, result: Result, properties: list[str]) -> dict[str, Any]:
+    return {
+        "warnings": list(dict.fromkeys([*result.warnings, *net.warnings, *net.estimate_warnings])),
+        "basis": Basis(net.fingerprint(properties), net.selection, tuple(properties)),
+    }
+
+
+def all_analyses() -> Mapping[str, Analysis]:
+    for module in pkgutil.walk_packages(analyses.__path__, f"{analyses.__name__}."):
+        import_module(module.name)
+    return _TABLE
+
+
+def find_analysis(command: str, options: Mapping[str, Any]) -> tuple[Analysis, dict[str, Any]]:
+    """The analysis that a command's name and flags select, and the options that are left."""
+    table, rest = all_analyses(), dict(options)
+    name = "_".join(command.replace("-", " ").split())
+    if name not in table:
+        raise InputError(f"There is no analysis {command!r}. {nearest(name, sorted(table))}")
+    flagged = [
+        each
+        for each in table.values()
+        if each.flag
+        and each.flag[0] == name
+        and checked_option(each.flag[1], rest.pop(each.flag[1], False), bool)
+    ]
+    if len(flagged) > 1:
+        raise InputError(f"Ask for one of {' and '.join(each.name for each in flagged)}, not both.")
+    return (flagged[0] if flagged else table[name]), rest

@@ -1,0 +1,188 @@
+"""Window availability of the self-stabilising breadth-first search."""
+
+from concurrent.futures import Executor
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import numpy as np
+
+from graphrel.algorithms.confidence import clopper_pearson
+from graphrel.algorithms.deadline import Deadline
+from graphrel.algorithms.model import IntArray
+from graphrel.analyses.events import Failures, failure_model
+from graphrel.analyses.options import DEFAULT_SECONDS, Positive, Probability, Range
+from graphrel.analyses.spread import spread
+from graphrel.analyses.table import analysis
+from graphrel.analyses.windows import shared
+from graphrel.analyses.windows.shared import Window
+from graphrel.errors import InputError, NoSolutionError, counted, some
+from graphrel.network import Network, SiteId
+from graphrel.result import Result
+
+if TYPE_CHECKING:
+    from graphrel.algorithms.availability.bfs_simulation import Experiment
+    from graphrel.algorithms.availability.bfs_system import System
+
+Method = Literal["auto", "exact", "simulate"]
+
+
+@analysis("window_bfs")
+def stabilizing_window(
+    net: Network,
+    root: SiteId,
+    fault_probability: Probability = 0.01,
+    window: Window = 30,
+    method: Method = "auto",
+    *,
+    target_availability: Probability | None = None,
+    at: Annotated[int, Range(0, 999_999)] | None = None,
+    runs: Annotated[int, Range(1, 10**8)] = 30_000,
+    seed: Annotated[int, Range(0)] = 0,
+    fail: Failures = (),
+    time_limit: Positive | None = DEFAULT_SECONDS,
+    executor: Executor | None = None,
+) -> Result:
+    """The chance that a spanning tree protocol is right at a first attempt or the next `window`.
+
+    Each site is a process that learns its distance from `root`. In each step, a fault scrambles
+    all their memory with `fault_probability`; otherwise a random process runs. Attempts are one
+    step apart, and the first comes in the long run, or `at` so many steps after a legal start.
+    Only the topology counts, less what is in `fail` or never works.
+
+    `details` lists `availability`, `unavailability` and `gain` for each window from 0, and has the
+    least `target_window` that reaches `target_availability`.
+
+    "auto" is "exact" where that fits, else "simulate". A simulation's `lower` and `upper` are a
+    confidence interval, at the level `details["confidence"]`, and no certain bounds. Its answer
+    is the same for the same options, whatever `executor` the runs are spread over.
+
+    >>> import networkx as nx
+    >>> triangle = Network.from_networkx(nx.cycle_graph("abc"), default_probability=1)
+    >>> result = stabilizing_window(triangle, "a", fault_probability=0.01, window=3)
+    >>> [round(each, 6) for each in result.details["availability"]]
+    [0.936551, 0.945916, 0.955253, 0.964282]
+
+    "exact" is exponential in the number of sites, and reaches about eight. A simulation is linear
+    in `runs` and in the number of links.
+
+    Müllner, Dhama and Theel, "Deriving a good trade-off between system availability and time
+    redundancy".
+    """
+    from graphrel.algorithms.availability import bfs_exact
+
+    deadline = Deadline.after(time_limit)
+    origin = net.find_site(root)
+    sites, system = _system(net, origin, fail)
+    result, warnings = None, []
+    if method != "simulate":
+        share = 0.5 if method == "auto" else 1  # leave time to simulate
+        progress = shared.timed_progress(
+            "Solving", Deadline.after(time_limit and share * time_limit)
+        )
+        try:
+            recovery = bfs_exact.find_recovery(system, progress)
+            curve = bfs_exact.bfs_unavailability(recovery, fault_probability, at, progress)
+            result = shared.exact_result(curve, window, target_availability, deadline)
+        except (bfs_exact.TooManyStatesError, TimeoutError) as error:
+            limit = " within the time limit" if isinstance(error, TimeoutError) else ""
+            why = f"This topology of {len(sites):,} sites is too large to solve exactly{limit}"
+            if method == "exact":
+                raise InputError(f"{why}. Use the method 'simulate'.") from None
+            warnings.append(f"{why}, so it was simulated.")
+    if result is None:
+        from graphrel.algorithms.availability.bfs_simulation import Experiment
+
+        experiment = Experiment(system, fault_probability, at, window, seed)
+        result = _simulate(experiment, runs, target_availability, deadline, executor)
+    return replace(
+        result,
+        sites=[net.site_ids[origin]],
+        site_figures={"distance": dict(zip(sites, system.distance.tolist(), strict=True))},
+        warnings=warnings + result.warnings,
+    )
+
+
+def _system(net: Network, root: int, fail: Failures) -> tuple[list[str], "System"]:
+    """The processes, in the order of their ids so that a seed means the same from any source."""
+    from graphrel.algorithms.availability.bfs_system import build_system, hops_from
+
+    model = failure_model(net, fail)
+    site_works = model.site_probability > 0
+    root_title = net.site_title(net.site_ids[root])
+    if not site_works[root]:
+        raise NoSolutionError(f"The root, {root_title}, is down. Choose another.")
+    sites = sorted(np.flatnonzero(site_works).tolist(), key=net.site_ids.__getitem__)
+    if len(sites) < 2:
+        raise InputError(f"{root_title} is the only site that works. A search needs two or more.")
+    process = np.zeros(model.site_count, dtype=np.int64)
+    process[sites] = np.arange(len(sites))
+    ends = process[model.ends[~model.never_works]]
+    ids = [net.site_ids[site] for site in sites]
+    hops = hops_from(int(process[root]), ends, len(sites))
+    if cut_off := [net.site_title(ids[each]) for each in np.flatnonzero(np.isinf(hops))]:
+        raise NoSolutionError(
+            f"No tree spans the network: the root, {root_title}, has no route to "
+            f"{counted(len(cut_off), 'site')} ({some(cut_off)})."
+        )
+    return ids, build_system(ends, hops.astype(np.int64))
+
+
+def _simulate(
+    experiment: "Experiment",
+    runs: int,
+    target: float | None,
+    deadline: Deadline,
+    executor: Executor | None,
+) -> Result:
+    from graphrel.algorithms.availability.bfs_simulation import CONFIDENCE
+
+    seconds_left = deadline.seconds_left
+    experiment.run(range(0))  # compiles, off the clock and once for all processes
+    work = partial(_run_in_time, experiment, Deadline.after(seconds_left))
+    counts = np.zeros(experiment.window + 2, dtype=np.int64)
+    for found in spread("Simulating", work, experiment.batches(runs), executor):
+        counts[: len(found)] += found
+    done = int(counts.sum())
+    failed = done - counts.cumsum()[:-1]
+    least, most = clopper_pearson(failed, done, CONFIDENCE)
+    details = shared.curve_details((failed / done).tolist())
+    details |= {
+        "availability_lower": (1 - most).tolist(),
+        "availability_upper": (1 - least).tolist(),
+        "confidence": CONFIDENCE,
+        "runs": done,
+    }
+    if target is not None:
+        reached = (window for window, down in enumerate(most) if shared.meets(down, target))
+        details["target_window"] = next(reached, None)
+        if details["target_window"] is None:
+            raise NoSolutionError(
+                f"{counted(done, 'run')} cannot show that the target {target:.15g} is met. "
+                f"{shared.what_is_reached(most.tolist())} That is the low end of its "
+                f"{CONFIDENCE:.0%} confidence interval: raise "
+                f"{'the window' if failed[-1] else 'the number of runs'}."
+            )
+    warnings = [
+        f"This is an estimate from {counted(done, 'simulated run')}. Its lower and upper figures "
+        f"are a {CONFIDENCE:.0%} confidence interval, not certain bounds."
+    ]
+    if done < runs:
+        warnings.append(f"The time limit left out {runs - done:,} of the {runs:,} runs.")
+    if not failed[-1]:
+        warnings.append("No run failed every attempt, which does not show that none can.")
+    return Result(
+        method="simulate",
+        value=details["availability"][-1],
+        unavailability=details["unavailability"][-1],
+        exact=False,
+        lower=details["availability_lower"][-1],
+        upper=details["availability_upper"][-1],
+        details=details,
+        warnings=warnings,
+    )
+
+
+def _run_in_time(experiment: "Experiment", deadline: Deadline, batch: range) -> IntArray:
+    """The first batch runs however late it is, so that there is an answer."""
+    return experiment.run(range(0) if batch.start and deadline.passed else batch)

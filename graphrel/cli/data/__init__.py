@@ -1,0 +1,1 @@
+"""The commands that move, keep and show data."""

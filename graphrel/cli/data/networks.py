@@ -1,0 +1,152 @@
+"""graphrel networks, show, export and drop: what is stored."""
+
+import sys
+from collections import Counter
+from typing import Any
+
+import click
+
+from graphrel.cli.options import Server, json_option, server_options, subgraph_options
+from graphrel.errors import InputError, counted
+from graphrel.report.figures import headline
+from graphrel.report.terminal import say, say_json, show_table, warn
+from graphrel.result import StoredResult
+
+
+@click.command()
+@json_option
+@server_options
+def networks(as_json: bool, server: Server) -> None:
+    """List the stored networks.
+
+    \b
+    Example:
+      graphrel networks
+    """
+    with server.connect() as store:
+        rows = [store.summary(name) for name in store.network_names()]
+    if as_json:
+        say_json(rows)
+    elif rows:
+        cells = [
+            [row["name"], row["sites"], row["links"], row["results"], _minute(row["synced_at"])]
+            for row in rows
+        ]
+        show_table(["network", ">sites", ">links", ">results", "last changed by sync"], cells)
+    else:
+        say("No network is stored yet. Try graphrel demo, or graphrel sync NAME SOURCE.")
+
+
+@click.command()
+@click.argument("network")
+@json_option
+@server_options
+def show(network: str, as_json: bool, server: Server) -> None:
+    """Describe a stored network, and say which results are stale.
+
+    \b
+    Example:
+      graphrel show backbone
+    """
+    with server.connect() as store:
+        net, results = store.snapshot(network)
+    sources = Counter(net.links.probability_source)
+    if as_json:
+        sizes = {"sites": len(net.sites), "links": len(net.links), "srlgs": len(net.groups)}
+        summary = {"name": network, **sizes, "probability_sources": sources}
+        say_json(summary | {"results": list(map(_as_json, results))})
+    else:
+        say(f"{network}: {net.size_in_words}", "bold")
+        if sources:
+            say(f"Link probabilities: {', '.join(f'{n:,} {each}' for each, n in sources.items())}")
+        _show_results(network, results)
+    warn([*net.warnings, *net.estimate_warnings])
+
+
+@click.command()
+@click.argument("network")
+@click.argument("path")
+@subgraph_options
+@server_options
+def export(network: str, path: str, subgraph: dict[str, Any], server: Server) -> None:
+    """Save a stored network as files. PATH is a folder for CSV, or ends in .graphml or .json.
+
+    \b
+    Example:
+      graphrel export backbone backup/
+    """
+    from graphrel import inventory
+
+    with server.connect() as store:
+        net = store.load(network, **subgraph)
+    inventory.export(net, path)
+    say(f"Exported {network} to {path}: {net.size_in_words}.")
+    warn(net.warnings)
+
+
+@click.command()
+@click.argument("network")
+@click.option("--result", metavar="NAME", help="Drop only this result.")
+@click.option("--yes", is_flag=True, help="Do not ask.")
+@server_options
+def drop(network: str, result: str | None, yes: bool, server: Server) -> None:
+    """Remove a stored network, or one result. A graph in place only loses its results.
+
+    \b
+    Example:
+      graphrel drop backbone --result berlin_munich
+    """
+    with server.connect() as store:
+        what = f"the result {result} from {network}"
+        if result is None:
+            summary = store.summary(network)
+            what = f"{counted(summary['results'], 'result')} from {network}"
+            if not store.is_in_place(network):
+                sizes = (counted(summary[f"{noun}s"], noun) for noun in ("site", "link", "result"))
+                what = f"{network} with its {', '.join(sizes)}"
+            if not yes and network in store.network_names():
+                _confirm(what)
+        store.drop(network, result=result)
+    say(f"Dropped {what}.")
+
+
+def _confirm(what: str) -> None:
+    if not (sys.stdin.isatty() and click.confirm(f"Drop {what}?", err=True)):
+        raise InputError(f"Nothing was dropped. To drop {what}, pass --yes.")
+
+
+def _show_results(network: str, results: list[StoredResult]) -> None:
+    if not results:
+        say("It has no results yet.")
+        return
+    rows = [
+        [
+            each.name,
+            each.result.analysis,
+            headline(each.result),
+            "yes" if each.result.exact else "no",
+            "STALE" if each.stale else "fresh",
+            _minute(each.computed_at.isoformat()),
+        ]
+        for each in results
+    ]
+    show_table(["result", "analysis", "value", "exact", "state", "computed"], rows)
+    if any(each.stale for each in results):
+        say(f"Recompute what is stale with: graphrel refresh {network}")
+
+
+def _as_json(stored: StoredResult) -> dict[str, Any]:
+    fields = ("analysis", "method", "options", "value", "unavailability", "exact", "lower", "upper")
+    return {
+        "name": stored.name,
+        **{field: getattr(stored.result, field) for field in fields},
+        "stale": stored.stale,
+        "computed_at": stored.computed_at.isoformat(),
+    }
+
+
+def _minute(iso_time: str | None) -> str:
+    return iso_time[:16].replace("T", " ") + " UTC" if iso_time else "in place"
+
+
+COMMANDS = [networks, show, export, drop]

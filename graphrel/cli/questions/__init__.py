@@ -1,0 +1,1 @@
+"""The commands that ask a network a question."""

@@ -1,0 +1,1 @@
+"""One module a format: bytes or a server in, tables out."""

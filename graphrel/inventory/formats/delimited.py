@@ -1,0 +1,78 @@
+"""Any delimited text file as numbered rows of cells."""
+
+import csv
+import io
+import re
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from graphrel.errors import InputError
+from graphrel.inventory.tables.files import read_text
+from graphrel.inventory.tables.reading import Reading
+
+HEADER_WITHIN_ROWS = 30
+_ROWS_THAT_SHOW_A_WIDTH = 5
+_DELIMITERS = "\t;,|"  # a tie goes to the first: commas may be decimal marks
+_EXCEL_HINT = re.compile(r'"?sep=(.)"?[\r\n]', re.IGNORECASE)
+
+Row = tuple[int, list[Any]]  # its number as a spreadsheet shows it, and its trimmed cells
+
+
+class Sheet(NamedTuple):
+    origin: str
+    rows: Iterable[Row]  # without the empty ones; may be read only once
+    delimiter: str | None = None  # None in a workbook
+
+
+def read_delimited(path: Path, reading: Reading | None = None) -> Sheet:
+    """Read a file in any usual encoding, with commas, semicolons, tabs or bars between cells.
+
+    A guess at the encoding is told in `reading.warnings`.
+    """
+    return split_delimited(path.name, read_text(path, reading or Reading()), lambda cells: 0)
+
+
+def split_delimited(origin: str, text: str, known_headers: Callable[[list[str]], int]) -> Sheet:
+    """`known_headers` counts a row's cells that belong in a header, and so shows the delimiter."""
+    if hint := _EXCEL_HINT.match(text):
+        delimiter, text = hint[1], text[hint.end() - 1 :]
+    else:
+        start = text[:100_000]
+        delimiter = max(_DELIMITERS, key=lambda mark: _fit(start, mark, known_headers))
+    if '" ' in text:  # the csv module takes spaces before a quoted cell, but not after it
+        mark = re.escape(delimiter)
+        quoted = rf'((?:^|(?<=[{mark}\r\n])) *+"(?:[^"]++|"")*+") *+'
+        text = re.sub(quoted, r"\1", text)
+    return Sheet(origin, _rows(origin, text, delimiter), delimiter)
+
+
+def _fit(text: str, delimiter: str, known_headers: Callable[[list[str]], int]) -> tuple[int, int]:
+    lines = islice(filter(None, text.splitlines()), HEADER_WITHIN_ROWS)
+    rows = list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
+    return max(map(known_headers, rows), default=0), sum(len(row) > 1 for row in rows)
+
+
+def _rows(origin: str, text: str, delimiter: str) -> Iterator[Row]:
+    # A StringIO would take four bytes a character.
+    lines = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline="")
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+    number = 0
+    widths: deque[int] = deque(maxlen=_ROWS_THAT_SHOW_A_WIDTH + 1)
+    try:
+        for number, row in enumerate(reader, 1):
+            if any(cells := list(map(str.strip, row))):
+                widths.append(len(cells))
+                yield number, cells
+    except csv.Error as error:
+        raise InputError(
+            f"{origin}, row {number + 1}: a quote is not closed, or a cell is too long ({error}). "
+            'Inside a quoted cell, write a quote as "".'
+        ) from None
+    if len(widths) == widths.maxlen and text[-1] not in "\r\n" and widths.pop() < min(widths):
+        raise InputError(
+            f"{origin} stops in the middle of row {number}, as if it were cut off. "
+            "If it is whole, end it with a line break."
+        )

@@ -1,0 +1,1 @@
+"""Headers, units, numerals, encodings and doubts: the same for every format."""

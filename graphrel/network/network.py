@@ -1,0 +1,232 @@
+"""Network: an undirected multigraph with its failure model, as immutable arrays."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from graphrel.errors import InputError, counted, nearest, some
+from graphrel.network import records
+from graphrel.network.columns import Columns, Groups, Links, Sites
+from graphrel.network.probability import CUTS_PER_1000_KM, ESTIMATED, REPAIR_HOURS, Estimates
+from graphrel.network.table import FloatArray, Table, as_text
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+SiteId = str | int  # compared as text
+
+
+@dataclass(frozen=True)
+class Selection:
+    """How a stored network was loaded, so that it can be loaded the same way again."""
+
+    where: str | None = None
+    link_where: str | None = None
+    around: str | None = None
+    hops: int | None = None
+    estimates: Mapping[str, float] = field(default_factory=dict)  # for links without probability
+
+    @property
+    def is_whole(self) -> bool:
+        return not (self.where or self.link_where or self.around)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Network:
+    """Sites, links and shared risk link groups, each with its probability of working.
+
+    Get one from `graphrel.read`, `Network.from_networkx` or a store's `load`. Its public
+    members are `site_ids`, `link_ids`, `warnings` and `to_networkx`.
+    """
+
+    sites: Sites
+    links: Links
+    groups: Groups
+    warnings: tuple[str, ...] = ()
+    source: str = "python"  # names the inventory, without secrets; pruning is scoped to it
+    skipped: Mapping[str, int] = field(default_factory=dict)  # reason -> records left out
+    selection: Selection = field(default_factory=Selection)
+
+    @staticmethod
+    def from_networkx(
+        graph: nx.Graph[Any],
+        srlgs: Mapping[str, float] | None = None,
+        *,
+        default_probability: float | None = None,
+        cuts_per_1000_km: float = CUTS_PER_1000_KM,
+        repair_hours: float = REPAIR_HOURS,
+    ) -> Network:
+        """Read a graph whose attributes are named as the CSV columns. Each edge is one link.
+
+        >>> import networkx as nx
+        >>> graph = nx.Graph([("a", "b", {"probability": 0.99, "srlgs": ["duct"]})])
+        >>> Network.from_networkx(graph, srlgs={"duct": 0.999})
+        <Network: 2 sites, 1 link, 1 group>
+        """
+        if graph.is_directed() and any(a != b and graph.has_edge(b, a) for a, b in graph.edges()):
+            raise InputError(
+                "The graph has edges in both directions, which would count as two independent "
+                "links. Pass graph.to_undirected(), or a MultiGraph if they really are two."
+            )
+        groups = graph.graph.get("srlgs", {}) if srlgs is None else srlgs
+        links = [{**data, "source": a, "target": b} for a, b, data in graph.edges(data=True)]
+        sites = [{**data, "id": node} for node, data in graph.nodes(data=True)]
+        return build_network(
+            Table.from_rows("the graph's edges", links),
+            Table.from_rows("the graph's nodes", sites),
+            Table("srlgs", {"id": list(groups), "probability": list(groups.values())}),
+            Estimates(default_probability, cuts_per_1000_km, repair_hours),
+        )
+
+    def to_networkx(self) -> nx.MultiGraph[str]:
+        """A MultiGraph keyed by link id, with the groups' probabilities in `graph["srlgs"]`."""
+        import networkx as nx
+
+        groups = dict(zip(self.groups.ids, self.groups.probability.tolist(), strict=True))
+        graph: nx.MultiGraph[str] = nx.MultiGraph(srlgs=groups)
+        graph.add_nodes_from((row.pop("id"), row) for row in self.sites.rows())
+        for (a, b), row in zip(self.links.ends.tolist(), self.links.rows(), strict=True):
+            graph.add_edge(self.site_ids[a], self.site_ids[b], row["id"])
+            graph[self.site_ids[a]][self.site_ids[b]][row["id"]].update(row)
+        return graph
+
+    @property
+    def site_ids(self) -> tuple[str, ...]:
+        return self.sites.ids
+
+    @property
+    def link_ids(self) -> tuple[str, ...]:
+        return self.links.ids
+
+    @property
+    def parts(self) -> dict[str, Columns]:
+        return {"site": self.sites, "link": self.links, "srlg": self.groups}
+
+    def __repr__(self) -> str:
+        return f"<Network: {self.size_in_words}>"
+
+    @property
+    def size_in_words(self) -> str:
+        parts = {"site": self.sites, "link": self.links, "group": self.groups}
+        return ", ".join(counted(len(part), noun) for noun, part in parts.items())
+
+    def find_site(self, site: SiteId) -> int:
+        """The position of the site with this id or, failing that, of the only one so named."""
+        text = as_text(site)
+        if text in self.sites.index:
+            return self.sites.index[text]
+        named = [position for position, name in enumerate(self.sites.name) if name == text]
+        if len(named) > 1:
+            ids = some((self.site_ids[position] for position in named), 10)
+            raise InputError(f"{len(named)} sites are named {text!r}. Use one of their ids: {ids}.")
+        if not named:
+            known = (*self.sites.name, *self.site_ids)
+            scope = "" if self.selection.is_whole else " in this subgraph"
+            raise InputError(f"There is no site {text!r}{scope}. {nearest(text, known)}")
+        return named[0]
+
+    def site_title(self, site_id: str) -> str:
+        """A site as people know it: its name, and its id too where the name is shared."""
+        name = self.sites.name[self.sites.index[site_id]]
+        return name if self._name_counts[name] == 1 else f"{name} ({site_id})"
+
+    def link_title(self, link_id: str) -> str:
+        ends = self.links.ends[self.links.index[link_id]]
+        return " – ".join(self.site_title(self.site_ids[end]) for end in ends)
+
+    def site_numbers(self, name: str) -> FloatArray:
+        """One of the user's site properties as numbers of 0 or more, NaN where empty."""
+        if name not in self.sites.properties:
+            raise InputError(
+                f"No site has a property {name!r}. {nearest(name, self.sites.properties)}"
+            )
+        table = Table("Sites", {"id": self.site_ids, name: self.sites.properties[name]})
+        return table.numbers(name, low=0)
+
+    @property
+    def estimated_count(self) -> int:
+        return sum(map(self.links.probability_source.count, ESTIMATED))
+
+    @cached_property
+    def estimate_warnings(self) -> tuple[str, ...]:
+        """How many link probabilities are estimates, and of which kind."""
+        count = Counter(self.links.probability_source)
+        how = {"length": "estimated from length", "default": "estimated by the default"}
+        return tuple(
+            f"{count[source]:,} of {len(self.links):,} link probabilities are {words}."
+            for source, words in how.items()
+            if count[source]
+        )
+
+    def fingerprint(self, properties: Iterable[str] = ()) -> str:
+        """A hash of all that analyses read, with these properties of the user's, in any order."""
+        digest = self._model_digest
+        for name in sorted(properties):
+            for part in (self.sites, self.links, self.groups):
+                cells = zip(part.ids, part.properties.get(name, ()), strict=False)
+                filled = sorted((id_, as_text(cell)) for id_, cell in cells if cell is not None)
+                digest = _hash([digest.encode(), json.dumps([name, filled]).encode()])
+        return digest
+
+    @cached_property
+    def _name_counts(self) -> Counter[str]:
+        return Counter(self.sites.name)
+
+    @cached_property
+    def _model_digest(self) -> str:
+        # Stored results hold this hash: a change to the recipe makes them all stale.
+        links = self.links
+        site_order, link_order, group_order = (
+            sorted(range(len(part)), key=part.ids.__getitem__)
+            for part in (self.sites, links, self.groups)
+        )
+        texts = [
+            [self.sites.ids[site] for site in site_order],
+            [links.ids[link] for link in link_order],
+            [self.groups.ids[group] for group in group_order],
+            [[links.ids[link], links.srlgs[link]] for link in link_order if links.srlgs[link]],
+        ]
+        figures = (links.probability, links.cost, links.length_km, links.mtbf_hours)
+        numbers = [
+            self.sites.availability[site_order],
+            self.groups.probability[group_order],
+            np.sort(np.argsort(site_order)[links.ends[link_order]], axis=1),
+            *(column[link_order] for column in (*figures, links.mttr_hours)),
+        ]
+        # NaN and zero each have several bit patterns.
+        canonical = (np.where(np.isnan(column), np.inf, column + 0.0) for column in numbers)
+        return _hash([json.dumps(texts).encode(), *(c.astype("<f8").tobytes() for c in canonical)])
+
+
+def build_network(
+    links: Table,
+    sites: Table | None = None,
+    srlgs: Table | None = None,
+    estimates: Estimates | None = None,
+    *,
+    source: str = "python",
+    warnings: Sequence[str] = (),
+    skipped: Mapping[str, int] | None = None,
+) -> Network:
+    """Validate a source's records. Every Network is made here."""
+    noted = list(warnings)
+    checked_sites = records.check_sites(
+        records.sites_named_by(links) if sites is None else sites, noted
+    )
+    groups = records.check_groups(Table("srlgs", {}) if srlgs is None else srlgs, noted)
+    checked_links = records.check_links(
+        links, checked_sites, groups, estimates or Estimates(), noted
+    )
+    return Network(checked_sites, checked_links, groups, tuple(noted), source, skipped or {})
+
+
+def _hash(parts: Iterable[bytes]) -> str:
+    return hashlib.sha256(b"".join(parts)).hexdigest()[:32]
