@@ -42,6 +42,8 @@ class Result:
     links: list[str] = field(default_factory=list)
     site_figures: dict[str, dict[str, float]] = field(default_factory=dict)
     link_figures: dict[str, dict[str, float]] = field(default_factory=dict)
+    services: list[str] = field(default_factory=list)
+    service_figures: dict[str, dict[str, float]] = field(default_factory=dict)
     details: dict[str, Any] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     basis: Basis | None = field(default=None, repr=False)  # internal

@@ -7,12 +7,12 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from graphrel.network.table import FloatArray, IntArray
+from graphrel.network.table import BoolArray, FloatArray, IntArray
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Columns:
-    """What sites, links and groups have in common."""
+    """What sites, links, groups and services have in common."""
 
     # The model's columns beside `id`, named as in the files and in the graph.
     MODEL: ClassVar[tuple[str, ...]]
@@ -55,12 +55,14 @@ class Columns:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Sites(Columns):
-    MODEL = ("name", "latitude", "longitude", "availability")
+    MODEL = ("name", "latitude", "longitude", "availability", "mtbf_hours", "mttr_hours")
 
     name: tuple[str, ...]  # the id, unless given
     latitude: FloatArray
     longitude: FloatArray
-    availability: FloatArray  # 1, unless given
+    availability: FloatArray  # as given, else from the two times, else 1
+    mtbf_hours: FloatArray
+    mttr_hours: FloatArray
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -87,6 +89,19 @@ class Links(Columns):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Groups(Columns):
-    MODEL = ("probability",)
+    MODEL = ("probability", "mtbf_hours", "mttr_hours")
 
     probability: FloatArray
+    mtbf_hours: FloatArray
+    mttr_hours: FloatArray
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Services(Columns):
+    MODEL = ("route", "backup", "sla")
+
+    ends: IntArray  # (services, 2) positions in Sites
+    route: tuple[tuple[str, ...], ...]  # link ids from source to target; none to take any route
+    backup: tuple[tuple[str, ...], ...]
+    sla: FloatArray  # the promised availability
+    broken: BoolArray  # (services, 2): the stored route, or the backup, is no path any more

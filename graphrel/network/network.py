@@ -14,14 +14,19 @@ import numpy as np
 
 from graphrel.errors import InputError, counted, nearest, some
 from graphrel.network import records
-from graphrel.network.columns import Columns, Groups, Links, Sites
+from graphrel.network.columns import Columns, Groups, Links, Services, Sites
 from graphrel.network.probability import CUTS_PER_1000_KM, ESTIMATED, REPAIR_HOURS, Estimates
+from graphrel.network.services import check_services
 from graphrel.network.table import FloatArray, Table, as_text
 
 if TYPE_CHECKING:
     import networkx as nx
 
 SiteId = str | int  # compared as text
+
+# What an analysis may read beyond the live links' failure model. They stand among the names of
+# the user's properties that it reads, so they are spelt as no property can be.
+SERVICES, PLANNED, REPAIRS = "`services`", "`planned`", "`repairs`"
 
 
 @dataclass(frozen=True)
@@ -50,7 +55,11 @@ class Network:
     sites: Sites
     links: Links
     groups: Groups
-    warnings: tuple[str, ...] = ()
+    planned: Links  # not built yet, so that only `plan` sees them
+    services: Services
+    warnings: tuple[str, ...] = ()  # all that a careful user must know, the doubts included
+    doubts: tuple[str, ...] = ()  # where the source allows two readings; --strict refuses them
+    estimates: Estimates = field(default_factory=Estimates)  # what it was read with
     source: str = "python"  # names the inventory, without secrets; pruning is scoped to it
     skipped: Mapping[str, int] = field(default_factory=dict)  # reason -> records left out
     selection: Selection = field(default_factory=Selection)
@@ -168,13 +177,35 @@ class Network:
 
     def fingerprint(self, properties: Iterable[str] = ()) -> str:
         """A hash of all that analyses read, with these properties of the user's, in any order."""
-        digest = self._model_digest
+        digest, properties = self._model_digest, set(properties)
+        extras = {SERVICES: self.services, PLANNED: self.planned}
+        beyond = [part for name, part in extras.items() if name in properties]
         for name in sorted(properties):
+            if name in (SERVICES, PLANNED, REPAIRS):
+                digest = _hash([digest.encode(), json.dumps([name, self._extra(name)]).encode()])
+                continue
             for part in (self.sites, self.links, self.groups):
                 cells = zip(part.ids, part.properties.get(name, ()), strict=False)
                 filled = sorted((id_, as_text(cell)) for id_, cell in cells if cell is not None)
                 digest = _hash([digest.encode(), json.dumps([name, filled]).encode()])
+            for part in filter(lambda part: name in part.properties, beyond):
+                filled = sorted(zip(part.ids, map(as_text, part.properties[name]), strict=True))
+                digest = _hash([digest.encode(), json.dumps([name, filled]).encode()])
         return digest
+
+    def _extra(self, name: str) -> list[Any]:
+        """The values that SERVICES, PLANNED or REPAIRS stands for, in a fixed order."""
+
+        def rows(part: Columns, columns: Iterable[str], *more: Iterable[Any]) -> list[Any]:
+            cells = part.cells()
+            return sorted(zip(part.ids, *(cells[each] for each in columns), *more, strict=True))
+
+        if name == REPAIRS:
+            times = [rows(part, ["mttr_hours"]) for part in (self.sites, self.groups)]
+            return [float(self.estimates.repair_hours), *times]
+        part = self.services if name == SERVICES else self.planned
+        ends = (sorted(self.site_ids[end] for end in pair) for pair in part.ends.tolist())
+        return rows(part, part.MODEL, ends)
 
     @cached_property
     def _name_counts(self) -> Counter[str]:
@@ -212,20 +243,38 @@ def build_network(
     srlgs: Table | None = None,
     estimates: Estimates | None = None,
     *,
+    planned: Table | None = None,
+    services: Table | None = None,
+    is_stored: bool = False,
     source: str = "python",
     warnings: Sequence[str] = (),
+    doubts: Sequence[str] = (),
     skipped: Mapping[str, int] | None = None,
 ) -> Network:
-    """Validate a source's records. Every Network is made here."""
-    noted = list(warnings)
+    """Validate a source's records. Every Network is made here.
+
+    A file's route that is no path is refused. One that `is_stored` has broken since, and is down.
+    """
+    noted, estimates = [*warnings, *doubts], estimates or Estimates()
     checked_sites = records.check_sites(
         records.sites_named_by(links) if sites is None else sites, noted
     )
     groups = records.check_groups(Table("srlgs", {}) if srlgs is None else srlgs, noted)
-    checked_links = records.check_links(
-        links, checked_sites, groups, estimates or Estimates(), noted
+    live = records.check_links(links, checked_sites, groups, estimates, noted)
+    planned = Table("planned links", {}) if planned is None else planned
+    services = Table("services", {}) if services is None else services
+    return Network(
+        sites=checked_sites,
+        links=live,
+        groups=groups,
+        planned=records.check_links(planned, checked_sites, groups, estimates, noted),
+        services=check_services(services, checked_sites, live, noted, is_stored=is_stored),
+        warnings=tuple(noted),
+        doubts=tuple(doubts),
+        estimates=estimates,
+        source=source,
+        skipped=skipped or {},
     )
-    return Network(checked_sites, checked_links, groups, tuple(noted), source, skipped or {})
 
 
 def _hash(parts: Iterable[bytes]) -> str:

@@ -15,12 +15,12 @@ from graphrel.network.probability import (
     great_circle_km,
     link_probability,
 )
-from graphrel.network.table import IntArray, Table, as_text, storable
+from graphrel.network.table import FloatArray, IntArray, Table, as_text, storable
 
 # The columns that mean something to graphrel. All others are kept as the user's properties.
 SITE_COLUMNS = frozenset({"id", *Sites.MODEL, *PROBABILITY_COLUMNS})
 LINK_COLUMNS = frozenset({"id", "source", "target", *Links.MODEL, *PROBABILITY_COLUMNS})
-GROUP_COLUMNS = frozenset({"id", *PROBABILITY_COLUMNS})
+GROUP_COLUMNS = frozenset({"id", *Groups.MODEL, *PROBABILITY_COLUMNS})
 
 
 def sites_named_by(links: Table) -> Table:
@@ -31,36 +31,52 @@ def sites_named_by(links: Table) -> Table:
 
 
 def check_sites(table: Table, warnings: list[str]) -> Sites:
-    ids = _unique_ids(table, _required(table, "id"))
+    ids = unique_ids(table, required_texts(table, "id"))
     given = {"availability" if name in PROBABILITY_COLUMNS else name for name in table.columns}
+    availability, mtbf, mttr = _working(table, warnings)
+    if {"mtbf_hours", "mttr_hours"} <= given:
+        given.add("availability")
     return Sites(
         ids=ids,
         name=tuple(name or id_ for name, id_ in zip(table.texts("name"), ids, strict=True)),
         latitude=table.numbers("latitude", -90, 90),
         longitude=table.numbers("longitude", -180, 180),
-        availability=np.nan_to_num(given_probability(table, warnings), nan=1.0),
-        properties=_properties(table, SITE_COLUMNS),
+        availability=np.nan_to_num(availability, nan=1.0),
+        mtbf_hours=mtbf,
+        mttr_hours=mttr,
+        properties=user_properties(table, SITE_COLUMNS),
         given=frozenset(Sites.MODEL) & given,
     )
 
 
 def check_groups(table: Table, warnings: list[str]) -> Groups:
-    ids = _unique_ids(table, _required(table, "id"))
-    probability = given_probability(table, warnings)
+    ids = unique_ids(table, required_texts(table, "id"))
+    probability, mtbf, mttr = _working(table, warnings)
     for row in np.flatnonzero(np.isnan(probability))[:1]:
         raise table.error(row, "the group has no probability. Give its probability of working.")
     return Groups(
         ids=ids,
         probability=probability,
-        properties=_properties(table, GROUP_COLUMNS),
-        given=frozenset(Groups.MODEL),
+        mtbf_hours=mtbf,
+        mttr_hours=mttr,
+        properties=user_properties(table, GROUP_COLUMNS),
+        given=frozenset(Groups.MODEL).intersection(table.columns) | {"probability"},
     )
+
+
+def _working(table: Table, warnings: list[str]) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """A site's or a group's probability, given or else from its two times, and those times."""
+    mtbf, mttr = table.numbers("mtbf_hours", low=0), table.numbers("mttr_hours", low=0)
+    for row in np.flatnonzero(mtbf == 0)[:1]:
+        raise table.error(row, "mtbf_hours is 0. Give a time above 0 or leave it empty.")
+    given = given_probability(table, warnings)
+    return np.where(np.isnan(given), mtbf / (mtbf + mttr), given), mtbf, mttr
 
 
 def check_links(
     table: Table, sites: Sites, groups: Groups, estimates: Estimates, warnings: list[str]
 ) -> Links:
-    ends = np.column_stack([_site_positions(table, end, sites) for end in ("source", "target")])
+    ends = np.column_stack([site_positions(table, end, sites) for end in ("source", "target")])
     is_loop = ends[:, 0] == ends[:, 1]
     if is_loop.any():
         warnings.append(
@@ -83,7 +99,7 @@ def check_links(
     )
     cost = table.numbers("cost")
     return Links(
-        ids=_unique_ids(table, _link_ids(table, [probability, cost, length, srlgs])),
+        ids=unique_ids(table, _link_ids(table, [probability, cost, length, srlgs])),
         ends=ends,
         probability=probability,
         probability_source=probability_source,
@@ -92,13 +108,13 @@ def check_links(
         mtbf_hours=mtbf,
         mttr_hours=mttr,
         srlgs=srlgs,
-        properties=_properties(table, LINK_COLUMNS),
+        properties=user_properties(table, LINK_COLUMNS),
         given=frozenset(Links.MODEL).intersection(table.columns)
         | {"probability", "probability_source"},
     )
 
 
-def _required(table: Table, column: str) -> list[str]:
+def required_texts(table: Table, column: str) -> list[str]:
     if len(table) and column not in table.columns:
         raise InputError(
             f"{table.origin}: there is no column {column!r} among {some(table.columns, 12)}. "
@@ -110,7 +126,7 @@ def _required(table: Table, column: str) -> list[str]:
     return texts
 
 
-def _unique_ids(table: Table, ids: list[str]) -> tuple[str, ...]:
+def unique_ids(table: Table, ids: list[str]) -> tuple[str, ...]:
     if len(set(ids)) < len(ids):
         seen = set()
         for row, id_ in enumerate(ids):
@@ -120,8 +136,8 @@ def _unique_ids(table: Table, ids: list[str]) -> tuple[str, ...]:
     return tuple(ids)
 
 
-def _site_positions(table: Table, column: str, sites: Sites) -> IntArray:
-    ends, index = _required(table, column), sites.index
+def site_positions(table: Table, column: str, sites: Sites) -> IntArray:
+    ends, index = required_texts(table, column), sites.index
     try:
         return np.array([index[end] for end in ends], dtype=np.int64)
     except KeyError as error:
@@ -180,7 +196,7 @@ def _link_ids(table: Table, figures: Sequence[Any]) -> list[str]:
     return ids
 
 
-def _properties(table: Table, model: Iterable[str]) -> dict[str, tuple[Any, ...]]:
+def user_properties(table: Table, model: Iterable[str]) -> dict[str, tuple[Any, ...]]:
     others = {
         as_text(name): tuple(None if cell == "" else cell for cell in map(storable, cells))
         for name, cells in table.columns.items()

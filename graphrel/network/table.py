@@ -16,6 +16,7 @@ from graphrel.errors import InputError
 
 FloatArray = NDArray[np.float64]
 IntArray = NDArray[np.int64]
+BoolArray = NDArray[np.bool_]
 
 _NESTED = (list, tuple, dict)
 _PLAIN_NUMBERS = {float, int, type(None)}
