@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from difflib import get_close_matches
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -66,6 +65,8 @@ def counted(count: int, noun: str) -> str:
 
 def nearest(wanted: str, known: Iterable[str]) -> str:
     """A sentence that offers the known names most like `wanted`, or else the first few."""
+    from difflib import get_close_matches
+
     by_fold = {name.casefold(): name for name in known}
     if close := get_close_matches(wanted.casefold(), by_fold, cutoff=0.5):
         return f"Did you mean {' or '.join(repr(by_fold[name]) for name in close)}?"

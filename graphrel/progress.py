@@ -8,6 +8,12 @@ from functools import partial
 Listener = Callable[[str, float], None]  # told the task, and the share of it that is done
 
 _listener: ContextVar[Listener] = ContextVar("listener", default=lambda task, share: None)
+_notices: ContextVar[Callable[[str], None]] = ContextVar("notices", default=lambda text: None)
+
+
+def notice(text: str) -> None:
+    """Explain a wait whose end cannot be foreseen."""
+    _notices.get()(text)
 
 
 def progress_of(task: str) -> Callable[[float], None]:
@@ -22,3 +28,13 @@ def listening(listener: Listener) -> Iterator[None]:
         yield
     finally:
         _listener.reset(token)
+
+
+@contextmanager
+def telling(tell: Callable[[str], None]) -> Iterator[None]:
+    """Have each notice told to `tell`."""
+    token = _notices.set(tell)
+    try:
+        yield
+    finally:
+        _notices.reset(token)

@@ -7,6 +7,7 @@ from hypothesis import settings
 from servers import real_neo4j
 
 import graphrel as gr
+from graphrel.algorithms.compiled import kernels_run
 from graphrel.cli import main
 from graphrel.store.local.server import LocalServer
 
@@ -23,6 +24,13 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "neo4j" in item.fixturenames:
             item.add_marker(pytest.mark.xdist_group("neo4j"))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def kernels_run_one_way():
+    """Left to itself, a kernel's mode would depend on the tests that ran before."""
+    with kernels_run(os.environ.get("GRAPHREL_TEST_KERNELS", "compiled")):
+        yield
 
 
 @pytest.fixture(scope="session")

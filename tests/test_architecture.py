@@ -4,7 +4,6 @@ import sys
 from pathlib import Path
 
 import click
-import pytest
 
 import graphrel as gr
 from graphrel.analyses.table import all_analyses
@@ -56,18 +55,18 @@ def test_help_loads_no_driver_and_no_compiler():
         line.rpartition("|")[2].strip().partition(".")[0] for line in done.stderr.splitlines()
     }
     assert "click" in loaded
-    assert loaded.isdisjoint({"neo4j", "numba", "scipy", "networkx", "matplotlib"})
+    assert loaded.isdisjoint({"neo4j", "numba", "scipy", "networkx", "matplotlib", "numpy"})
 
 
 def commands(command=main, words=()):
     yield words
-    for name, child in command.commands.items() if isinstance(command, click.Group) else ():
-        yield from commands(child, (*words, name))
+    context = click.Context(command)
+    for name in command.list_commands(context) if isinstance(command, click.Group) else ():
+        yield from commands(command.get_command(context, name), (*words, name))
 
 
-@pytest.mark.parametrize("words", list(commands()), ids=" ".join)
-def test_each_help_gives_an_example(cli, words):
-    assert "Example" in cli(*words, "--help").stdout
+def test_each_help_gives_an_example(cli):
+    assert [words for words in commands() if "Example" not in cli(*words, "--help").stdout] == []
 
 
 def test_each_analysis_is_public_and_named_as_its_command():

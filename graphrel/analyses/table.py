@@ -1,7 +1,6 @@
 """The table of analyses. A function enters it by its decorator, and nowhere else."""
 
 import inspect
-import pkgutil
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -10,9 +9,11 @@ from importlib import import_module
 from typing import Any, ParamSpec
 
 from graphrel import analyses
+from graphrel.algorithms.compiled import announce_compiling, compiler_seconds
 from graphrel.analyses.options import checked_option
 from graphrel.errors import InputError, nearest
 from graphrel.network import Network
+from graphrel.progress import notice
 from graphrel.result import Basis, Result, plain
 
 Parameters = ParamSpec("Parameters")
@@ -20,6 +21,8 @@ PropertiesRead = Callable[[Mapping[str, Any]], list[str]]
 
 # These say what to work on and where. All other parameters are options.
 _NOT_OPTIONS = ("net", "executor")
+
+announce_compiling(notice)
 
 
 @dataclass(frozen=True)
@@ -76,9 +79,9 @@ def analysis(
                 for option, value in given.items()
                 if option not in _NOT_OPTIONS
             }
-            started = time.perf_counter()
+            started = time.perf_counter() - compiler_seconds()
             result = call(**given | checked)
-            seconds = time.perf_counter() - started
+            seconds = max(time.perf_counter() - compiler_seconds() - started, 0.0)
             # A result may give its own form of an option that JSON cannot hold.
             options = defaults | checked | result.options
             basis = {} if net is None else _based_on(net, result, reads(options))
@@ -98,6 +101,8 @@ def _based_on(net: Network, result: Result, properties: list[str]) -> dict[str, 
 
 
 def all_analyses() -> Mapping[str, Analysis]:
+    import pkgutil
+
     for module in pkgutil.walk_packages(analyses.__path__, f"{analyses.__name__}."):
         import_module(module.name)
     return _TABLE

@@ -1,24 +1,73 @@
-"""The command line: it parses, calls and prints.
+"""The command line: it parses, calls and prints. Only the command that is run is imported."""
 
-A module lists its commands in `COMMANDS`.
-"""
-
-import pkgutil
 from importlib import import_module
 from typing import Any
 
 import click
 
 from graphrel.errors import GraphrelError
-from graphrel.report.terminal import remark, showing_progress
+from graphrel.progress import telling
 
 _INTERRUPTED = 130  # as shells report Ctrl-C; click's 1 would mean that no answer exists
 
+# Under each heading of the help: a command, its module, and its line.
+_SECTIONS = {
+    "Bring a network in": {
+        "demo": ("demo", "See it all work, on an example."),
+        "check": ("data.check", "See how a source is read, with no database."),
+        "sync": ("data.sync", "Store an inventory in Neo4j, all or nothing."),
+    },
+    "Ask about it": {
+        "reach": ("questions.reach", "How available is each site?"),
+        "services": ("questions.services", "Which contracts are at risk?"),
+        "risks": ("questions.risks", "What should be fixed first?"),
+        "plan": ("questions.plan", "What should be built with this budget?"),
+        "disasters": ("questions.disasters", "Where would a flood or a quake hurt most?"),
+        "lightpath": ("questions.lightpath", "Which route is safest, alone or with a backup?"),
+        "reliability": ("questions.reliability", "How likely is it to stay connected?"),
+        "mst": ("questions.mst", "How likely is its cheapest tree to hold?"),
+        "sources": ("questions.placement", "Where do the servers go?"),
+        "core": ("questions.placement", "Which part should be hardened?"),
+        "window": ("questions.window", "How long is it worth waiting?"),
+    },
+    "Use the answers": {
+        "report": ("data.report", "Write one HTML page, with a map."),
+        "show": ("data.networks", "Describe a stored network and its results."),
+        "query": ("data.query", "Run Cypher, or a query from the cookbook."),
+        "export": ("data.networks", "Save a stored network as files."),
+        "refresh": ("data.refresh", "Compute stale results again."),
+    },
+    "Look after the store": {
+        "networks": ("data.networks", "List the stored networks."),
+        "drop": ("data.networks", "Remove a stored network, or one result."),
+        "worker": ("data.worker", "Serve requests from Cypher."),
+        "db": ("data.db", "Start, stop and reach the local Neo4j."),
+    },
+}
+_MODULE_OF = {name: entry[0] for section in _SECTIONS.values() for name, entry in section.items()}
+
 
 class _Graphrel(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_MODULE_OF)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _MODULE_OF:
+            return None
+        commands = import_module(f"{__name__}.{_MODULE_OF[cmd_name]}").COMMANDS
+        return next(command for command in commands if command.name == cmd_name)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        width = max(map(len, _MODULE_OF))
+        for heading, section in _SECTIONS.items():
+            with formatter.section(heading):
+                formatter.write_dl([(name.ljust(width), each[1]) for name, each in section.items()])
+
     def invoke(self, ctx: click.Context) -> Any:
+        from graphrel.report.terminal import remark, showing_progress
+
         try:
-            with showing_progress():
+            with showing_progress(), telling(remark):
                 return super().invoke(ctx)
         except GraphrelError as error:
             remark(f"Error: {error}", "red")
@@ -36,11 +85,7 @@ def main() -> None:
     \b
     Example:
       graphrel demo
+      graphrel check inventory/
       graphrel sync backbone inventory/
-      graphrel lightpath backbone Berlin Munich --name berlin_munich
+      graphrel reach backbone --hub Frankfurt --target 99.999%
     """
-
-
-for _module in pkgutil.walk_packages(__path__, f"{__name__}."):
-    for _command in getattr(import_module(_module.name), "COMMANDS", ()):
-        main.add_command(_command)

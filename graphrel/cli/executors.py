@@ -1,19 +1,23 @@
 """Where divisible work runs: in this process, in several, or on a Dask cluster."""
 
-import multiprocessing
+from __future__ import annotations
+
 import os
 import signal
 import threading
 from collections.abc import Iterator
-from concurrent.futures import BrokenExecutor, CancelledError, Executor, ProcessPoolExecutor
 from contextlib import ExitStack, contextmanager
 from importlib import import_module
-from multiprocessing.connection import Connection
+from typing import TYPE_CHECKING
 
 import click
 
 from graphrel.cli.options import bundle
 from graphrel.errors import InputError, ServerError, require_extra
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+    from multiprocessing.connection import Connection
 
 _CONNECT_SECONDS = 10
 
@@ -31,6 +35,9 @@ def open_executor(jobs: int | None, scheduler: str | None) -> Iterator[Executor 
 
 
 def _in_processes(jobs: int) -> Iterator[Executor]:
+    import multiprocessing
+    from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+
     # A fork would copy the driver's sockets and the progress bar's thread.
     context = multiprocessing.get_context("spawn")
     lifeline, our_end = context.Pipe(duplex=False)
@@ -57,6 +64,8 @@ def _end_with(lifeline: Connection) -> None:
 
 def _on_cluster(scheduler: str) -> Iterator[Executor]:
     require_extra("distributed", extra="dask", package="'dask[distributed]'", purpose="--scheduler")
+    from concurrent.futures import CancelledError
+
     from distributed import Client, KilledWorker
 
     if not scheduler.strip():
