@@ -1,0 +1,95 @@
+"""A kernel means the same as plain Python and compiled, and a small network needs no compiler."""
+
+import json
+import os
+import subprocess
+import sys
+from typing import NamedTuple
+
+import numpy as np
+import pytest
+
+from graphrel.algorithms.compiled import plain_python
+from graphrel.examples import GERMANY
+
+# Its first call is small. The second outlasts the allowance after it has drawn and written.
+SWITCHING = """
+import json, sys
+import numpy as np
+from graphrel.algorithms import compiled
+
+@compiled.kernel
+def add(totals, place, amount):
+    totals[place] += amount
+
+@compiled.kernel
+def scatter(totals, turns, rng):
+    for turn in range(turns):
+        add(totals, turn % 3, rng.random())
+    return totals.sum()
+
+compiled._LOADING_SECONDS = compiled._COMPILING_SECONDS = 0.05
+said, loaded = [], []
+compiled.announce_compiling(said.append)
+totals, rng = np.zeros(3), np.random.default_rng(0)
+started = compiled.clock()
+for turns in (30, 3_000_000):
+    scatter(totals, turns, rng)
+    loaded.append("numba" in sys.modules)
+share = (compiled.clock() - started) / compiled.compiler_seconds()
+print(json.dumps({"totals": totals.tolist(), "loaded": loaded, "said": said, "share": share}))
+"""
+
+
+def python(*arguments, **variables):
+    done = subprocess.run(
+        [sys.executable, *map(str, arguments)],
+        capture_output=True,
+        text=True,
+        env=os.environ | variables,
+    )
+    assert done.returncode == 0, done.stderr
+    return done
+
+
+def test_a_long_call_is_undone_and_compiled_once(tmp_path):
+    script = tmp_path / "switching.py"
+    script.write_text(SWITCHING)
+    first, second = (json.loads(python(script).stdout) for _ in range(2))
+    expected = np.random.default_rng(0).random(3_000_030).reshape(-1, 3).sum(axis=0)
+    assert first["totals"] == second["totals"] == pytest.approx(expected, rel=1e-9)
+    assert first["loaded"] == second["loaded"] == [False, True]
+    assert (len(first["said"]), second["said"]) == (1, [])
+    assert first["share"] < 0.5  # the clock stood still while it compiled
+
+
+def test_it_compiles_with_nowhere_to_keep_the_code(tmp_path):
+    script, blocked = tmp_path / "switching.py", tmp_path / "__pycache__"
+    script.write_text(SWITCHING)
+    blocked.touch()  # not even root can make a folder there
+    homes = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked))
+    [said] = json.loads(python(script, **homes).stdout)["said"]
+    assert "NUMBA_CACHE_DIR" in said
+
+
+def test_undoing_reaches_into_named_tuples():
+    class Pair(NamedTuple):
+        inner: tuple
+
+    def spoil(pair):
+        pair.inner[0][:] = 7
+        raise OverflowError
+
+    array = np.arange(3)
+    with pytest.raises(plain_python.TooLongError):
+        plain_python.run(spoil, (Pair((array,)),), {}, 60.0)
+    assert array.tolist() == [0, 1, 2]
+
+
+@pytest.mark.parametrize("command", ["reliability", "risks", "sources", "reach --hub Berlin"])
+def test_a_small_network_loads_neither_the_compiler_nor_scipy(command, tmp_path):
+    words = ["-X", "importtime", "-m", "graphrel", *command.split(), GERMANY]
+    lines = python(*words, NUMBA_CACHE_DIR=str(tmp_path)).stderr.splitlines()
+    loaded = {line.rpartition("|")[2].strip().partition(".")[0] for line in lines}
+    assert "numpy" in loaded
+    assert loaded.isdisjoint({"numba", "scipy", "networkx", "neo4j", "jinja2"})
