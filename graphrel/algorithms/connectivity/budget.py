@@ -3,8 +3,6 @@
 from contextlib import suppress
 from pathlib import Path
 
-import psutil
-
 from graphrel.algorithms.compiled import clock
 from graphrel.algorithms.model import Progress
 
@@ -34,6 +32,8 @@ class Budget:
 
     def free_memory(self) -> float:
         """The bytes allowed, or fewer where the machine or the container is short of them."""
+        import psutil
+
         free = psutil.virtual_memory().available
         with suppress(OSError, ValueError):  # no control group, or one whose limit is "max"
             free = min(free, int(_CONTAINER_LIMIT.read_text()) - psutil.Process().memory_info().rss)

@@ -1,0 +1,50 @@
+"""How long each event stays down, and so how often it fails."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from graphrel.algorithms.model import BoolArray, FailureModel, FloatArray
+from graphrel.errors import counted
+from graphrel.network import Network
+
+
+class Repairs(NamedTuple):
+    """Events are numbered in one row: the links, the sites, the groups."""
+
+    hours: FloatArray  # the mean time to repair, above 0
+    rates: FloatArray  # failures an hour; 0 for an event that is down for good
+    assumed: BoolArray  # it fails now and then, and has no time of its own
+    default_hours: float
+
+    def warnings(self, used: BoolArray | None = None) -> list[str]:
+        """Says how many events, of those `used`, took the default."""
+        count = int(np.count_nonzero(self.assumed if used is None else self.assumed & used))
+        words = (
+            f"A repair is assumed to take {self.default_hours:g} h wherever mttr_hours is missing "
+            f"({counted(count, 'event')}). The number and the length of outages rest on that, "
+            "and availability does not."
+        )
+        return [words] if count else []
+
+
+def repairs_of(net: Network, model: FailureModel, repair_hours: float | None = None) -> Repairs:
+    """Every event's repair time. An analysis that calls this reads `REPAIRS`.
+
+    An event without one takes `repair_hours`, by default those that the network was read with.
+
+    >>> import networkx as nx
+    >>> from graphrel.analyses.events import failure_model
+    >>> net = Network.from_networkx(nx.Graph([("a", "b", {"probability": 0.75})]))
+    >>> repairs = repairs_of(net, failure_model(net), repair_hours=5)
+    >>> repairs.rates.tolist(), repairs.assumed.tolist()
+    ([0.05, 0.0, 0.0], [True, False, False])
+    """
+    default = float(net.estimates.repair_hours if repair_hours is None else repair_hours)
+    own = np.concatenate([part.mttr_hours for part in (net.links, net.sites, net.groups)])
+    works = np.concatenate(
+        (model.link_probability, model.site_probability, model.group_probability)
+    )
+    hours = np.where(own > 0, own, default)
+    rates = np.where(works > 0, (1 - works) / hours, 0.0)
+    return Repairs(hours, rates, ~(own > 0) & (rates > 0), default)
