@@ -1,0 +1,1 @@
+"""What every map goes through, whatever its format: ends, lengths, corridors and zones."""
