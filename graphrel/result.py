@@ -1,14 +1,18 @@
 """Result: what every analysis returns."""
 
 import math
-from collections.abc import Mapping
+import weakref
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from datetime import datetime
+from importlib import import_module
 from typing import Any
 
 import numpy as np
 
-from graphrel.network import Selection
+from graphrel.network import Network, Selection
+
+_NOT_IN_JSON = ("basis", "stale", "computed_at")
 
 
 @dataclass(frozen=True)
@@ -18,6 +22,22 @@ class Basis:
     fingerprint: str
     selection: Selection
     properties: tuple[str, ...]  # the user's own properties that the analysis read
+
+    @staticmethod
+    def of(net: Network, properties: Iterable[str]) -> "Basis":
+        read = tuple(properties)
+        basis = Basis(net.fingerprint(read), net.selection, read)
+        vars(basis)["_network"] = weakref.ref(net)
+        return basis
+
+    @property
+    def network(self) -> Network | None:
+        """While the user keeps it: a notebook takes the sites' names from it."""
+        reference = vars(self).get("_network")
+        return reference() if reference else None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in fields(self)}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,11 +67,17 @@ class Result:
     details: dict[str, Any] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     basis: Basis | None = field(default=None, repr=False)  # internal
+    stale: bool = field(default=False, compare=False)  # the network has changed since it was stored
+    computed_at: datetime | None = field(default=None, compare=False)  # if it is from a store
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain JSON values."""
-        names = (each.name for each in fields(self) if each.name != "basis")
+        names = (each.name for each in fields(self) if each.name not in _NOT_IN_JSON)
         return {name: plain(getattr(self, name)) for name in names}
+
+    def _repr_html_(self) -> str:
+        # By name, since the reports build on this module.
+        return str(import_module("graphrel.report.notebook").result_html(self))
 
 
 @dataclass(frozen=True)

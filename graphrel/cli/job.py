@@ -1,5 +1,7 @@
 """What all analysis commands share: get the network, analyse, print, write back."""
 
+from __future__ import annotations
+
 import inspect
 import os
 import sys
@@ -15,16 +17,14 @@ import click
 import graphrel
 from graphrel.cli.options import Callback, Server, bundle, given, server_options, subgraph_options
 from graphrel.cli.reading_options import file_options
-from graphrel.errors import InputError
-from graphrel.network import Network
-from graphrel.network.probability import Estimates
-from graphrel.report.terminal import remark, say, say_json, warn
-from graphrel.result import Result
+from graphrel.errors import GraphrelError, InputError
+from graphrel.report.terminal import remark, say, say_json, show_summary, warn
 
 if TYPE_CHECKING:
+    from graphrel.network import Network
+    from graphrel.result import Result
+    from graphrel.store import Store
     from graphrel.store.write import WriteReceipt
-
-Show = Callable[[Network, Result], None]
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,35 @@ class Output:
     name: str | None
     no_write: bool
     as_json: bool
+
+    def show(self, net: Network | None, result: Result) -> None:
+        if self.as_json:
+            say_json(result.to_dict())
+        else:
+            from graphrel.report.summaries import summary_of
+
+            show_summary(summary_of(net, result), result.seconds)
+        warn(result.warnings, net.doubts if net else ())
+
+    def write_and_show(
+        self, store: Store, network: str, net: Network | None, result: Result
+    ) -> None:
+        """Write first, since the output's reader may leave. If that fails, still show it."""
+        try:
+            receipt = None if self.no_write else store.write(network, result, name=self.name)
+        except GraphrelError:
+            self.show(net, result)
+            raise
+        self.show(net, result)
+        if receipt:
+            self._show_written(receipt)
+
+    def _show_written(self, receipt: WriteReceipt) -> None:
+        tell = remark if self.as_json else say
+        if receipt.stale:
+            warn(["The network changed during the analysis, so the result was written as stale."])
+        tell(f"\n{receipt}. Read it with:")
+        tell(receipt.query)
 
 
 @dataclass(frozen=True)
@@ -47,13 +76,16 @@ class Job:
     reading: dict[str, Any]
     shared: dict[str, Any]
 
-    def run(self, function: Callable[..., Result], show: Show, **options: Any) -> None:
+    def run(self, function: Callable[..., Result], **options: Any) -> None:
         """Answer with `function`, given the options that the user typed."""
+        from graphrel.network.probability import Estimates
+
         options = given(**options) | self.shared
         if "time_limit" not in inspect.signature(function).parameters:
             options.pop("time_limit", None)  # it cannot run long
         if is_path(self.network):
-            self._answer(self._read(), function, show, options)
+            net = self._read()
+            self.output.show(net, _answer(net, function, options))
             return
         if only_files := {
             key: self.reading[key] for key in self.reading.keys() - vars(Estimates())
@@ -64,9 +96,7 @@ class Job:
             if name is not None:
                 store.check_result_name(self.network, name)
             net = store.load(self.network, **self.subgraph, **self.reading)
-            result = self._answer(net, function, show, options)
-            if not self.output.no_write:
-                show_written(store.write(self.network, result, name=name), self.output.as_json)
+            self.output.write_and_show(store, self.network, net, _answer(net, function, options))
 
     def _read(self) -> Network:
         if self.subgraph:
@@ -76,33 +106,14 @@ class Job:
             )
         return graphrel.read(self.network, **self.reading)
 
-    def _answer(
-        self, net: Network, function: Callable[..., Result], show: Show, options: dict[str, Any]
-    ) -> Result:
-        with native_output_to_stderr():
-            result = function(net, **options)
-        show_result(result, lambda: show(net, result), self.output.as_json)
-        return result
+
+def _answer(net: Network, function: Callable[..., Result], options: dict[str, Any]) -> Result:
+    with native_output_to_stderr():
+        return function(net, **options)
 
 
 def is_path(network: str) -> bool:
     return "/" in network or os.sep in network or bool(Path(network).suffix) or network == "."
-
-
-def show_result(result: Result, show: Callable[[], None], as_json: bool) -> None:
-    if as_json:
-        say_json(result.to_dict())
-    else:
-        show()
-    warn(result.warnings)
-
-
-def show_written(receipt: "WriteReceipt", as_json: bool) -> None:
-    tell = remark if as_json else say
-    if receipt.stale:
-        warn(["The network changed during the analysis, so the result was written as stale."])
-    tell(f"\n{receipt}. Read it with:")
-    tell(receipt.query)
 
 
 def _flags(options: dict[str, Any]) -> str:

@@ -1,6 +1,7 @@
 """How an availability is put into words, the same in every report."""
 
 import math
+from collections.abc import Callable
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 from graphrel.network.probability import HOURS_A_YEAR
@@ -81,3 +82,36 @@ def certainty(result: Result) -> str:
         for bound, rounding in [(result.lower, ROUND_FLOOR), (result.upper, ROUND_CEILING)]
     )
     return f"not exact: between {lower:g} and {upper:g}"
+
+
+def bounds(result: Result) -> str:
+    """Where the true or the best value lies."""
+    if result.unavailability is None:
+        return f"between {amount(result.lower, math.floor)} and {amount(result.upper, math.ceil)}"
+    least_down = _four_digits(1 - result.upper, math.floor)
+    return f"between {percent(most_down(result))} and {percent(least_down)}"
+
+
+def most_down(result: Result) -> float:
+    """The unavailability at the lower bound, rounded so that it is still a bound in print."""
+    down = result.unavailability if result.lower == result.value else None
+    down = 1 - result.lower if down is None else down
+    return down if result.exact else _four_digits(down, math.ceil)
+
+
+def _four_digits(number: float, rounding: Callable[[float], int]) -> float:
+    if number < 1e-300:
+        return 0.0
+    scale = 10.0 ** (3 - math.floor(math.log10(number)))
+    return rounding(round(number * scale, 6)) / scale
+
+
+def amount(number: float, rounding: Callable[[float], int] = round) -> str:
+    """An expected count.
+
+    >>> amount(29.97341), amount(61234.567), amount(30.0)
+    ('29.9734', '61,234.57', '30')
+    """
+    digits = 4 if number < 1000 else 2
+    rounded = rounding(number * 10**digits) / 10**digits
+    return f"{rounded:,.{digits}f}".rstrip("0").removesuffix(".")

@@ -1,13 +1,13 @@
 """Window availability curves as a picture."""
 
-import io
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from graphrel.errors import InputError, require_extra, writing_to
+from graphrel.drafts import draft_of
+from graphrel.errors import InputError, require_extra
 from graphrel.result import Result
 
 if TYPE_CHECKING:
@@ -58,10 +58,8 @@ def plot_curves(path: Path, title: str, curves: Mapping[str, Result]) -> None:
             axes.grid(color="0.9")
             axes.spines[["top", "right"]].set_visible(False)
         figure.legend(loc="outside lower center", ncols=3, frameon=False)
-        picture = io.BytesIO()
-        figure.savefig(picture, format=path.suffix[1:].lower(), dpi=150, metadata={"Date": None})
-    with writing_to(path):
-        path.write_bytes(picture.getvalue())
+        with draft_of(path) as draft:
+            figure.savefig(draft, format=path.suffix[1:].lower(), dpi=150, metadata={"Date": None})
 
 
 def _draw(served: "Axes", failed: "Axes", number: int, label: str, result: Result) -> None:

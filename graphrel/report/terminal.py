@@ -1,23 +1,28 @@
-"""Results on stdout, remarks on stderr. Users' text is never read as markup."""
+"""Results on stdout, remarks on stderr. Users' text is never read as markup.
+
+Every command imports this module, so it loads each part of rich only when that is needed.
+"""
+
+from __future__ import annotations
 
 import json
 import re
 import shutil
 import sys
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TextIO
-
-from rich import box
-from rich.console import Console
-from rich.progress import Progress
-from rich.table import Table
-from rich.text import Text
+from typing import TYPE_CHECKING, TextIO, cast
 
 from graphrel.progress import listening
-from graphrel.report.figures import certainty, headline
-from graphrel.result import Result
+from graphrel.report.streams import Tolerant, encodable
+
+if TYPE_CHECKING:
+    from rich.console import Console
+    from rich.progress import Progress
+    from rich.text import Text
+
+    from graphrel.report.summary import Summary
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _QUIET_SECONDS = 0.5  # work that is shorter than this needs no progress bar
@@ -28,43 +33,61 @@ _bars: list[Progress] = []  # the one on the screen, if any
 
 def say(text: str = "", style: str = "") -> None:
     """Print a line that is never wrapped, so that it can be copied."""
-    _console(sys.stdout).print(_text(text, style), soft_wrap=True)
+    _print_line(sys.stdout, text, style)
 
 
 def say_json(value: object) -> None:
     _clear_bar()
-    print(json.dumps(value), flush=True)
+    Tolerant(sys.stdout).write(json.dumps(value) + "\n")
 
 
 def remark(text: str, style: str = "dim") -> None:
-    _console(sys.stderr).print(_text(text, style), soft_wrap=True)
+    _print_line(sys.stderr, text, style)
 
 
-def warn(warnings: Iterable[str]) -> None:
-    for warning in warnings:
-        remark(f"Warning: {warning}", "yellow")
+def warn(warnings: Iterable[str], doubts: Collection[str] = ()) -> None:
+    """Say each once. Those that are `doubts` come last, where they are seen."""
+    for warning in sorted(dict.fromkeys(warnings), key=doubts.__contains__):
+        is_doubt = warning in doubts
+        remark(f"{'Doubt' if is_doubt else 'Warning'}: {warning}", "bold " * is_doubt + "yellow")
 
 
-def show_summary(title: str, result: Result, label: str = "Availability") -> None:
-    """The lines that open every answer: the question, the figure, and how sure it is."""
-    say(title, "bold")
-    say(f"{label}: {headline(result)}")
-    say(f"Method: {result.method}, in {result.seconds:.2g} s; the answer is {certainty(result)}")
+def show_summary(summary: Summary, seconds: float) -> None:
+    say(summary.title, "bold")
+    for condition in summary.conditions:
+        say(condition, "yellow")
+    say(f"{summary.label}: {summary.figure}")
+    say(f"Method: {summary.method}, in {seconds:.2g} s; the answer is {summary.certainty}")
+    for term, fact in summary.facts.items():
+        say(f"{term}: {fact}")
+    for table in summary.tables:
+        say(f"\n{table.title}:" if table.title else "")
+        show_table(table.headers, [row.plain_cells for row in table.rows[: table.shown]])
+        _say_more(table.hidden)
+        if table.note:
+            say(table.note, "dim")
 
 
 def show_table(
     headers: Sequence[str], rows: Sequence[Sequence[object]], most: int | None = None
 ) -> None:
     """Print the first `most` rows. A column whose header begins with `>` is aligned right."""
+    from rich import box
+    from rich.table import Table
+
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for header in headers:
-        title = _text(header.removeprefix(">"))
+        title = _text(sys.stdout, header.removeprefix(">"))
         table.add_column(title, justify="right" if header[:1] == ">" else "left", overflow="fold")
     for row in rows[:most]:
-        table.add_row(*(_text("" if cell is None else str(cell)) for cell in row))
+        table.add_row(*(_text(sys.stdout, "" if cell is None else str(cell)) for cell in row))
     _console(sys.stdout).print(table)
-    if most is not None and len(rows) > most:
-        say(f"… and {len(rows) - most:,} more; --json lists all.", "dim")
+    _say_more(len(rows) - len(rows[:most]))
+
+
+def _say_more(rows: int) -> None:
+    if rows:
+        say(f"… and {rows:,} more; --json lists all.", "dim")
 
 
 @contextmanager
@@ -79,7 +102,7 @@ def showing_progress() -> Iterator[None]:
             _clear_bar()
         elif now < due.setdefault(task, now + _QUIET_SECONDS):
             return
-        elif sys.stderr.isatty():
+        elif Tolerant(sys.stderr).isatty():
             _draw_bar(task, share)
         else:
             remark(f"{task}: {share:.0%}")
@@ -93,6 +116,8 @@ def showing_progress() -> Iterator[None]:
 
 
 def _draw_bar(task: str, share: float) -> None:
+    from rich.progress import Progress
+
     if not _bars:
         bar = Progress(console=_console(sys.stderr), transient=True, redirect_stdout=False)
         bar.add_task(task)
@@ -106,12 +131,23 @@ def _clear_bar() -> None:
         _bars.pop().stop()
 
 
+def _print_line(stream: TextIO, text: str, style: str) -> None:
+    _console(stream).print(_text(stream, text, style), soft_wrap=True)
+
+
 def _console(stream: TextIO) -> Console:
+    from rich.console import Console
+
     _clear_bar()  # or it would be redrawn over what is printed next
+    file = Tolerant(stream)
     # In a pipe or a log, a table is as wide as it needs to be.
-    width = None if stream.isatty() else max(shutil.get_terminal_size().columns, 200)
-    return Console(file=stream, width=width, highlight=False, markup=False, emoji=False)
+    width = None if file.isatty() else max(shutil.get_terminal_size().columns, 200)
+    return Console(
+        file=cast("TextIO", file), width=width, highlight=False, markup=False, emoji=False
+    )
 
 
-def _text(text: str, style: str = "") -> Text:
-    return Text(_CONTROL.sub("\N{REPLACEMENT CHARACTER}", text), style=style)
+def _text(stream: TextIO, text: str, style: str = "") -> Text:
+    from rich.text import Text
+
+    return Text(encodable(_CONTROL.sub("\N{REPLACEMENT CHARACTER}", text), stream), style=style)

@@ -6,15 +6,7 @@ import click
 
 import graphrel
 from graphrel.cli.job import Job, analysis_command
-from graphrel.cli.questions.connectivity_options import (
-    limit_options,
-    show_estimate,
-    terminal_option,
-    terminals_in_words,
-)
-from graphrel.network import Network
-from graphrel.report.terminal import show_summary
-from graphrel.result import Result
+from graphrel.cli.questions.connectivity_options import limit_options, terminal_option
 
 
 @click.command()
@@ -32,12 +24,7 @@ def reliability(job: Job, terminals: tuple[str, ...], limits: dict[str, Any]) ->
       graphrel reliability demo
       graphrel reliability demo --terminal Berlin --terminal Munich --fail Leipzig
     """
-    job.run(graphrel.reliability, show_reliability, terminals=terminals, **limits)
-
-
-def show_reliability(net: Network, result: Result) -> None:
-    show_summary(f"Up and connected: {terminals_in_words(net, result.sites)}", result)
-    show_estimate(result)
+    job.run(graphrel.reliability, terminals=terminals, **limits)
 
 
 COMMANDS = [reliability]

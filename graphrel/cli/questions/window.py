@@ -1,46 +1,35 @@
 """graphrel window route | bfs | chain."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
-from concurrent.futures import Executor
 from contextlib import AbstractContextManager
-from decimal import Decimal, InvalidOperation
 from functools import wraps
 from pathlib import Path
-from typing import Any, get_args
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from graphrel.analyses.windows.chain_window import chain_window
-from graphrel.analyses.windows.route_window import route_window
-from graphrel.analyses.windows.stabilizing_window import Method, stabilizing_window
+import graphrel
 from graphrel.cli.executors import executor_options
-from graphrel.cli.job import (
-    Job,
-    Output,
-    analysis_command,
-    output_options,
-    show_result,
-    show_written,
-)
+from graphrel.cli.job import Job, Output, analysis_command, output_options
 from graphrel.cli.options import Decorator, Server, given, server_options
-from graphrel.errors import InputError, counted
-from graphrel.network import Network
-from graphrel.network.probability import REPAIR_HOURS
-from graphrel.report.curve import show_curve
-from graphrel.report.plot import check_plot_path, plot_curves
-from graphrel.report.terminal import remark, say
-from graphrel.result import Result
+from graphrel.cli.questions.shared_options import probability
+from graphrel.errors import InputError
+from graphrel.report.terminal import remark
 
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
-def _probability(text: str) -> float:
-    """A number, or a percentage such as 99.99%."""
-    try:
-        return float(Decimal(text[:-1]) / 100 if text.endswith("%") else text)
-    except (ValueError, InvalidOperation):
-        raise ValueError(f"{text!r} is not a probability such as 0.999 or 99.9%.") from None
+    from graphrel.network import Network
+    from graphrel.result import Result
+
+METHODS = ("auto", "exact", "simulate")
 
 
 def _plot_path(text: str) -> Path:
+    from graphrel.report.plot import check_plot_path
+
     check_plot_path(Path(text))
     return Path(text)
 
@@ -52,7 +41,7 @@ def _curve_options(default_window: int) -> Decorator:
     target = click.option(
         "--target",
         "target_availability",
-        type=_probability,
+        type=probability,
         metavar="P",
         help="Find the least window with this availability, such as 99.99%.",
     )
@@ -89,7 +78,7 @@ def window() -> None:
 @click.option(
     "--default-mttr-hours",
     type=float,
-    help=f"For what has no mttr_hours. [default: --repair-hours, else {REPAIR_HOURS:g}]",
+    help="For what has no mttr_hours. [default: as --repair-hours]",
 )
 @_curve_options(24)
 @analysis_command
@@ -103,32 +92,32 @@ def route(job: Job, plot: Path | None, **options: Any) -> None:
     if options["default_mttr_hours"] is None:
         options["default_mttr_hours"] = job.reading.get("repair_hours")
 
-    @wraps(route_window)
+    @wraps(graphrel.route_window)
     def analyse(net: Network, **options: Any) -> Result:
-        result = route_window(net, **options)
+        result = graphrel.route_window(net, **options)
         label = f"attempts {result.options['interval_hours']:g} h apart"
-        _draw(plot, _route_title(net, result), {label: result})
+        _draw(plot, net, {label: result})
         return result
 
-    job.run(analyse, show_route_window, **options)
+    job.run(analyse, **options)
 
 
 @window.command()
 @click.argument("network")
 @click.option("--root", required=True, metavar="SITE", help="The root of the spanning tree.")
 @click.option(
-    "--fault-probability", type=_probability, metavar="P", help="In each step. [default: 0.01]"
+    "--fault-probability", type=probability, metavar="P", help="In each step. [default: 0.01]"
 )
 @_curve_options(30)
 @click.option(
     "--compare",
-    type=_probability,
+    type=probability,
     metavar="P",
     multiple=True,
     help="Add the curve of another fault probability to the plot.",
 )
 @_at_option
-@click.option("--method", type=click.Choice(get_args(Method)), help="[default: auto]")
+@click.option("--method", type=click.Choice(METHODS), help="[default: auto]")
 @click.option("--runs", type=int, help="Of a simulation. [default: 30000]")
 @click.option("--seed", type=int, help="Of a simulation. [default: 0]")
 @executor_options
@@ -149,17 +138,17 @@ def bfs(
     if compare and plot is None:
         raise InputError("--compare adds curves to a plot. Pass --plot FILE too.")
 
-    @wraps(stabilizing_window)
+    @wraps(graphrel.stabilizing_window)
     def analyse(net: Network, **options: Any) -> Result:
         with executor as pool:
-            results = [stabilizing_window(net, **options, executor=pool)]
+            results = [graphrel.stabilizing_window(net, **options, executor=pool)]
             for other in compare:
                 options |= {"fault_probability": other, "target_availability": None}
-                results.append(stabilizing_window(net, **options, executor=pool))
-        _draw(plot, _bfs_title(net, results[0]), {_faults(each): each for each in results})
+                results.append(graphrel.stabilizing_window(net, **options, executor=pool))
+        _draw(plot, net, {_faults(each): each for each in results})
         return results[0]
 
-    job.run(analyse, show_bfs_window, **options)
+    job.run(analyse, **options)
 
 
 @window.command()
@@ -195,55 +184,31 @@ def chain(
 
     def answer() -> Result:
         transitions, warnings = read_transitions(file, encoding)
-        result = chain_window(transitions, **given(**options))
+        result = graphrel.chain_window(transitions, **given(**options))
         result.warnings.extend(warnings)
-        title = f"{file.name}, {counted(len(transitions), 'state')}, {_when(result)}"
-        _draw(plot, title, {"attempts one step apart": result})
-        show_result(result, lambda: show_curve(title, result), output.as_json)
+        _draw(plot, None, {"attempts one step apart": result})
         return result
 
     if network is None and output.name is not None:
         raise InputError("--name is for a stored result. Say where with --network NAME.")
     if network is None or output.no_write:
-        answer()
+        output.show(None, answer())
         return
     with server.connect() as store:
         store.check_result_name(network, output.name or "window_chain")
-        show_written(store.write(network, answer(), name=output.name), output.as_json)
-
-
-def show_route_window(net: Network, result: Result) -> None:
-    hours = result.options["interval_hours"]
-    show_curve(f"{_route_title(net, result)}, attempts {hours:g} h apart", result)
-    say(f"\nRoute: {' – '.join(map(net.site_title, result.sites))}")
-
-
-def show_bfs_window(net: Network, result: Result) -> None:
-    show_curve(f"{_bfs_title(net, result)}, {_faults(result)}", result)
-
-
-def _route_title(net: Network, result: Result) -> str:
-    source, target = (net.site_title(result.sites[end]) for end in (0, -1))
-    return f"Route from {source} to {target}"
-
-
-def _bfs_title(net: Network, result: Result) -> str:
-    size, root = len(result.site_figures["distance"]), net.site_title(result.sites[0])
-    return f"Self-stabilising BFS of {size:,} sites from {root}, {_when(result)}"
+        output.write_and_show(store, network, None, answer())
 
 
 def _faults(result: Result) -> str:
     return f"fault probability {result.options['fault_probability']:g}"
 
 
-def _when(result: Result) -> str:
-    at = result.options["at"]
-    return "in the long run" if at is None else f"at step {at:,}"
-
-
-def _draw(plot: Path | None, title: str, curves: dict[str, Result]) -> None:
+def _draw(plot: Path | None, net: Network | None, curves: dict[str, Result]) -> None:
     if plot is not None:
-        plot_curves(plot, title, curves)
+        from graphrel.report.plot import plot_curves
+        from graphrel.report.summaries import summary_of
+
+        plot_curves(plot, summary_of(net, next(iter(curves.values()))).title, curves)
         remark(f"Drew {plot}.")
 
 

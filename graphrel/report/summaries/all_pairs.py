@@ -1,0 +1,52 @@
+"""The best route between every two sites."""
+
+from heapq import nsmallest
+from itertools import pairwise
+from typing import Any
+
+from graphrel.errors import counted
+from graphrel.network import Network
+from graphrel.report.figures import downtime, percent
+from graphrel.report.summaries.shared.routes import method_of
+from graphrel.report.summary import Lights, Row, Summary, Table
+from graphrel.report.words import site_name
+from graphrel.result import Result
+
+_PAIRS_SHOWN = 10
+
+
+def summarise(net: Network, result: Result) -> Summary:
+    """A stored result has its weakest routes at most, and those by their sites alone."""
+    routes = result.details.get("routes", ())
+    weakest = nsmallest(_PAIRS_SHOWN, routes, key=lambda route: route["probability"])
+    is_whole = bool(routes) and "links" in routes[0]
+    rows = [_row(net, route) for route in weakest]
+    return Summary(
+        f"Routes for {counted(len(routes), 'pair') if is_whole else 'all pairs'} of sites",
+        "The mean availability of the best single route, over the pairs that have one.",
+        label="Mean availability",
+        method=method_of(result),
+        is_search=True,
+        tables=[
+            Table("Weakest pairs", ["From", "To", ">Hops", ">Availability", ">Down a year"], rows)
+        ],
+        lights=rows[0].lights if rows else Lights(sites=net.site_ids),
+        legend={"links": "The weakest pair’s route"},
+    )
+
+
+def _row(net: Network, route: dict[str, Any]) -> Row:
+    sites, down = route["sites"], 1 - route["probability"]
+    ends = [sites[0], sites[-1]]
+    links = route["links"] if "links" in route else _only_links_along(net, sites)
+    names = [site_name(net, end) for end in ends]
+    cells = [*names, str(len(sites) - 1), percent(down), downtime(down)]
+    return Row(cells, Lights(links, sites=sites, marked=ends))
+
+
+def _only_links_along(net: Network, sites: list[str]) -> list[str]:
+    """The sites of a route do not say which of two parallel links it takes, so neither is given."""
+    between: dict[frozenset[str], list[str]] = {frozenset(hop): [] for hop in pairwise(sites)}
+    for link, ends in zip(net.link_ids, net.links.ends.tolist(), strict=True):
+        between.get(frozenset(net.site_ids[end] for end in ends), []).append(link)
+    return [links[0] for links in between.values() if len(links) == 1]

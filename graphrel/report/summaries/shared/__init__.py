@@ -1,0 +1,1 @@
+"""What the summaries of one family of analyses say alike."""

@@ -1,0 +1,53 @@
+"""How many sites a placement reaches, and which it reaches least."""
+
+from dataclasses import replace
+from heapq import nsmallest
+
+from graphrel.network import Network
+from graphrel.report.figures import amount, availability, downtime, percent
+from graphrel.report.summary import Lights, Row, Shading, Summary, Table
+from graphrel.report.words import site_name
+from graphrel.result import Result
+
+_WEAKEST_SHOWN = 5
+
+
+def with_reach(net: Network, result: Result, summary: Summary, origin: str, who: str) -> Summary:
+    """Add the figure and each site's reach of `origin`. `who` names the choice in one line."""
+    reach = result.site_figures.get("reach", {})
+    summary = replace(
+        summary,
+        is_search=True,
+        tables=[*summary.tables, _weakest(net, reach)],
+        site_shading=Shading(
+            f"Time a year that the site cannot reach {origin}",
+            {site: 1 - chance for site, chance in reach.items()},
+        ),
+    )
+    if result.unavailability is not None:
+        return replace(
+            summary,
+            label="Least reach",
+            meaning=f"The chance that the worst-served site reaches {origin}. {summary.meaning}",
+            brief=f"{who} reach every site with at least {percent(result.unavailability)}",
+        )
+    counts, total = result.options["weight"] or "sites", result.details["total"]
+    figure = f"{amount(result.value)} of {amount(total)} {counts} reached"
+    return replace(
+        summary,
+        label="Expected",
+        figure=figure,
+        brief=f"{who}: {figure} on average",
+        meaning=f"The expected number that reach {origin} at any moment. {summary.meaning}",
+        facts={**summary.facts, "On average": availability(result.details["lost"] / total)},
+    )
+
+
+def _weakest(net: Network, reach: dict[str, float]) -> Table:
+    """Sites that no route reaches are left to the warning that names them."""
+    weakest = nsmallest(_WEAKEST_SHOWN, ((p, site) for site, p in reach.items() if 0 < p < 1))
+    rows = [
+        Row([site_name(net, site), percent(1 - p), downtime(1 - p)], Lights(marked=[site]))
+        for p, site in weakest
+    ]
+    return Table("", ["Least reached", ">Reach", ">Down a year"], rows)

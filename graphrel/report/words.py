@@ -1,0 +1,62 @@
+"""Names and lists as sentences have them. Each allows for an id that the network has lost."""
+
+from collections.abc import Iterable, Sequence
+
+from graphrel.errors import some
+from graphrel.network import Network
+
+_MOST_NAMES = 12
+_MOST_HOPS = 40
+
+
+def site_name(net: Network, site: object) -> str:
+    """A stale result may name a site that is gone, and an option may hold a name for an id."""
+    return net.site_title(str(site)) if str(site) in net.sites.index else str(site)
+
+
+def site_names(net: Network, sites: Iterable[object]) -> str:
+    return listed(site_name(net, site) for site in sites)
+
+
+def link_name(net: Network, link: str) -> str:
+    return net.link_title(link) if link in net.links.index else link
+
+
+def link_detail(net: Network, link: str) -> str:
+    """An id that was made from the link's ends would only repeat its name."""
+    ends = _ends(net, link) if link in net.links.index else []
+    return "link" if link in ("--".join(ends), "--".join(ends[::-1])) else f"link {link}"
+
+
+def _ends(net: Network, link: str) -> list[str]:
+    return [net.site_ids[end] for end in net.links.ends[net.links.index[link]]]
+
+
+def listed(names: Iterable[str]) -> str:
+    """Names as a sentence has them.
+
+    >>> listed("a"), listed("abc"), listed("")
+    ('a', 'a, b and c', 'none')
+    """
+    every = list(names)
+    if 1 < len(every) <= _MOST_NAMES:
+        return f"{', '.join(every[:-1])} and {every[-1]}"
+    return some(every, _MOST_NAMES) or "none"
+
+
+def who_is_joined(net: Network, terminals: Sequence[str]) -> str:
+    if len(terminals) <= 4:
+        return site_names(net, terminals)
+    if set(terminals) == set(net.site_ids):
+        return f"all {len(terminals):,} sites"
+    if not set(terminals) < set(net.site_ids):  # some have gone since
+        return f"{len(terminals):,} sites"
+    return f"{len(terminals):,} of the {len(net.sites):,} sites"
+
+
+def way(net: Network, sites: Sequence[str]) -> str:
+    """The sites of a route, in order."""
+    names = [site_name(net, site) for site in sites]
+    if len(names) > _MOST_HOPS:
+        names[_MOST_HOPS - 2 : -1] = [f"{len(names) - _MOST_HOPS + 1:,} more sites"]
+    return " – ".join(names)
