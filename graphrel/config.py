@@ -1,12 +1,14 @@
 """graphrel.toml: each network's source, or where it lies in a graph that is already in Neo4j."""
 
 import os
+import re
 import tomllib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from graphrel.errors import InputError
+from graphrel.passwords import hidden
 
 
 @dataclass(frozen=True)
@@ -16,6 +18,14 @@ class Config:
 
     def error(self, table: str, problem: str) -> InputError:
         return InputError(f"{self.path}, [networks.{table}]: {problem}")
+
+
+def check_network_name(network: object) -> None:
+    if not isinstance(network, str) or not re.fullmatch(r"[\w-]{1,200}", network):
+        raise InputError(
+            f"{hidden(repr(network))} cannot name a stored network. Use letters, digits, _ and -, "
+            "as in: graphrel sync backbone SOURCE"
+        )
 
 
 def read_config() -> Config:

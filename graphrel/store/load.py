@@ -102,6 +102,17 @@ def written_keys(tx: Transaction, mapping: GraphMapping) -> dict[str, set[str]]:
     return {kind: {key for row in rows for key in row[kind]} for kind in KINDS}
 
 
+def without_results(net: Network, written: dict[str, set[str]]) -> Network:
+    """A network that was read with the properties of results, as it is without them."""
+
+    def own(kind: str) -> Any:
+        part = net.parts[kind]
+        kept = {key: cells for key, cells in part.properties.items() if key not in written[kind]}
+        return replace(part, properties=kept)
+
+    return replace(net, sites=own("site"), links=own("link"), groups=own("srlg"))
+
+
 def _table(reader: Reader, kind: str, hidden: set[str], elements: bool) -> Table:
     mapping = reader.mapping
     present = reader.keys(kind)

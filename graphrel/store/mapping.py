@@ -1,11 +1,10 @@
 """Where a network lies in the graph. graphrel's own model is just the default mapping."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from graphrel.config import Config
+from graphrel.config import Config, check_network_name
 from graphrel.errors import InputError, nearest
 from graphrel.network.columns import Groups, Links, Sites
 from graphrel.network.probability import Estimates
@@ -56,8 +55,7 @@ class GraphMapping:
 
 
 def mapping_of(network: str, config: Config) -> GraphMapping:
-    if not isinstance(network, str) or not re.fullmatch(r"[\w-]{1,200}", network):
-        raise InputError(f"{network!r} cannot name a stored network. Use letters, digits, _ and -.")
+    check_network_name(network)
     settings = config.networks.get(network, {})
     estimates = {option: settings[option] for option in ESTIMATE_OPTIONS if option in settings}
     if "graph" not in settings:

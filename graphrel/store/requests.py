@@ -29,6 +29,7 @@ class Lease:
     worker: str  # unique to this claim
     seconds: float
     properties: dict[str, Any]
+    own_status: Any  # one that the client gave it, if any
 
     @property
     def asked(self) -> dict[str, Any]:
@@ -44,7 +45,7 @@ class Lease:
         def renew() -> None:
             while not done.wait(self.seconds / 3):
                 with suppress(GraphrelError):  # the next turn may get through
-                    self._renew(self.seconds)
+                    self._step("renew", seconds=self.seconds)
 
         threading.Thread(target=renew, daemon=True).start()
         try:
@@ -53,8 +54,9 @@ class Lease:
             done.set()
 
     def hand_back(self, error: str | None = None) -> None:
+        """Let another worker have it. Without an `error`, this attempt does not count."""
         with suppress(GraphrelError):  # the lease then runs out by itself
-            self._renew(0, error)
+            self._step("hand_back", error=error)
 
     def fail(self, error: str) -> None:
         self.store.database.write(lambda tx: self._finish(tx, "failed", error))
@@ -74,8 +76,8 @@ class Lease:
         if not self._run(tx, "finish", status=status, error=error):
             raise LeaseLostError("The request is no longer this worker's.")
 
-    def _renew(self, seconds: float, error: str | None = None) -> None:
-        self.store.database.write(lambda tx: self._run(tx, "renew", seconds=seconds, error=error))
+    def _step(self, step: str, **parameters: Any) -> None:
+        self.store.database.write(lambda tx: self._run(tx, step, **parameters))
 
     def _run(self, tx: Transaction, step: str, **parameters: Any) -> list[Any]:
         return _locked(tx, step, element=self.element, worker=self.worker, **parameters)
@@ -86,9 +88,9 @@ def claim_next(store: Store, seconds: float) -> Lease | None:
     worker = f"{socket.gethostname()}-{secrets.token_hex(6)}"
 
     def claim(tx: Transaction) -> list[Lease] | None:
-        for element in tx.run(statement("request/next")).value():
+        for element in tx.run(_statement("next")).value():
             claimed = _locked(tx, "claim", element=element, worker=worker, seconds=seconds)
-            return [Lease(store, element, worker, seconds, each) for each in claimed]
+            return [Lease(store, element, worker, seconds, *each) for each in claimed]
         return None
 
     while (leases := store.database.write(claim)) == []:
@@ -98,4 +100,8 @@ def claim_next(store: Store, seconds: float) -> Lease | None:
 
 def _locked(tx: Transaction, step: str, **parameters: Any) -> list[Any]:
     tx.run(statement("request/lock"), parameters).consume()
-    return tx.run(statement(f"request/{step}"), parameters).value()
+    return tx.run(_statement(step), parameters).value()
+
+
+def _statement(step: str) -> str:
+    return statement(f"request/{step}", is_waiting=statement("request/is_waiting"))

@@ -7,7 +7,7 @@ from typing import Any
 from graphrel.errors import InputError
 from graphrel.network import Network, Selection
 from graphrel.network.table import storable
-from graphrel.result import Basis, Result, StoredResult, plain
+from graphrel.result import Basis, Result, plain
 from graphrel.store.claims import Claim
 from graphrel.store.database import Transaction
 from graphrel.store.load import read_network
@@ -20,6 +20,7 @@ _AS_THEY_ARE = (
     *("sites", "links", "warnings"),
 )
 _IN_THE_GRAPH = ("routes", "srlgs")  # details that become relationships and properties
+_MOST_ROUTES = 20  # all pairs of a large network have a million
 
 
 def node_properties(
@@ -48,13 +49,20 @@ def node_properties(
     }
 
 
-def read_results(tx: Transaction, header: Header, mapping: GraphMapping) -> list[StoredResult]:
-    """Each result with its figures, stale if it is so marked or if its data have changed."""
+def read_results(
+    tx: Transaction, header: Header, mapping: GraphMapping, whole: Network | None = None
+) -> dict[str, Result]:
+    """Each result with its figures, stale if it is so marked or if its data have changed.
+
+    `whole` is the network with the properties of results, if the caller has read it already.
+    """
     if mapping.is_native and not header:
         raise no_such_network(tx, mapping.network)
-    loaded: dict[str, Network | None] = {}
-    results = []
-    for node in tx.run(statement("result/all"), network=mapping.network).value():
+    loaded: dict[str, Network | None] = {} if whole is None else {"{}": whole}
+    nodes = tx.run(statement("result/all"), network=mapping.network).value()
+    routes = _weakest_routes(tx, mapping) if nodes else {}
+    results = {}
+    for node in nodes:
         selection = Selection(**json.loads(node["selection"]))
         if node["selection"] not in loaded:
             try:
@@ -62,24 +70,31 @@ def read_results(tx: Transaction, header: Header, mapping: GraphMapping) -> list
             except InputError:  # it could be loaded when the result was computed
                 net = None
             loaded[node["selection"]] = net
-        results.append(_stored(node, selection, loaded[node["selection"]]))
+        result = results[node["name"]] = _stored(node, selection, loaded[node["selection"]])
+        if node["name"] in routes:
+            result.details["routes"] = routes[node["name"]]
     return results
 
 
-def mark_stale(tx: Transaction, mapping: GraphMapping, stored: StoredResult) -> bool:
+def mark_stale(tx: Transaction, mapping: GraphMapping, name: str, result: Result) -> bool:
     """Lock the network, and say whether it still has this very result."""
     tx.run(statement("network/lock"), network=mapping.network).consume()
     marked = tx.run(
         statement("result/mark_stale"),
         network=mapping.network,
-        name=stored.name,
-        fingerprint=stored.result.basis and stored.result.basis.fingerprint,
-        options=json.dumps(stored.result.options),
+        name=name,
+        fingerprint=result.basis and result.basis.fingerprint,
+        computed_at=result.computed_at,
     )
     return bool(marked.value())
 
 
-def _stored(node: dict[str, Any], selection: Selection, net: Network | None) -> StoredResult:
+def _weakest_routes(tx: Transaction, mapping: GraphMapping) -> dict[str, list[dict[str, Any]]]:
+    cypher = mapping.statement("result/weakest_routes")
+    return dict(tx.run(cypher, network=mapping.network, most=_MOST_ROUTES).values())
+
+
+def _stored(node: dict[str, Any], selection: Selection, net: Network | None) -> Result:
     name, stale, basis = node["name"], node["stale"], None
     if "fingerprint" in node:
         basis = Basis(node["fingerprint"], selection, tuple(node["reads"]))
@@ -99,12 +114,13 @@ def _stored(node: dict[str, Any], selection: Selection, net: Network | None) -> 
     }
     group_figures = {"srlgs": figures["srlg"]} if figures.get("srlg") else {}
     as_they_are: dict[str, Any] = {field: node.get(field) for field in _AS_THEY_ARE}
-    result = Result(
+    return Result(
         **as_they_are,
         options=json.loads(node["options"]),
         site_figures=figures.get("site", {}),
         link_figures=figures.get("link", {}),
         details=json.loads(node["details"]) | group_figures,
         basis=basis,
+        stale=stale,
+        computed_at=node["computed_at"].to_native(),
     )
-    return StoredResult(name, result, stale, node["computed_at"].to_native())

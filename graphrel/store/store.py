@@ -9,10 +9,10 @@ from graphrel.config import Config
 from graphrel.errors import InputError
 from graphrel.network import Network, Selection, SiteId
 from graphrel.network.table import as_text
-from graphrel.result import Result, StoredResult
+from graphrel.result import Result
 from graphrel.store.claims import claim_for, refuse_collisions
 from graphrel.store.database import Database, Transaction
-from graphrel.store.load import check_conditions, read_network
+from graphrel.store.load import check_conditions, read_network, without_results, written_keys
 from graphrel.store.locking import Header, lock, read_whole
 from graphrel.store.mapping import GraphMapping, mapping_of
 from graphrel.store.query import run_query
@@ -26,7 +26,7 @@ from graphrel.store.write import WriteReceipt, drop_results, write_result
 class Store:
     """An open connection, from `graphrel.connect`.
 
-    Its public methods are `sync`, `load`, `write`, `query`, `drop` and `close`.
+    Its public methods are `sync`, `load`, `write`, `results`, `query`, `drop` and `close`.
     """
 
     def __init__(self, database: Database, config: Config) -> None:
@@ -119,6 +119,14 @@ class Store:
         """Replace the result of this name, which is by default the analysis's own."""
         return self.database.write(lambda tx: self.write_in(tx, network, result, name))
 
+    def results(self, network: str) -> dict[str, Result]:
+        """The stored results by name. Each says whether it is `stale`, and its `computed_at`.
+
+        Of a result's `details["routes"]`, only the 20 least reliable are read.
+        """
+        mapping = self._mapping(network)
+        return read_whole(self.database, mapping, lambda tx, head: read_results(tx, head, mapping))
+
     def query(
         self, query: str, parameters: Mapping[str, Any] | None = None, *, write: bool = False
     ) -> list[dict[str, Any]]:
@@ -163,31 +171,31 @@ class Store:
         mapping, claim = self._mapping(network), claim_for(name)
         read_whole(self.database, mapping, lambda tx, _: refuse_collisions(tx, mapping, claim))
 
-    def results(self, network: str) -> list[StoredResult]:
-        mapping = self._mapping(network)
-        return read_whole(self.database, mapping, lambda tx, head: read_results(tx, head, mapping))
-
-    def snapshot(self, network: str) -> tuple[Network, list[StoredResult]]:
+    def snapshot(self, network: str) -> tuple[Network, dict[str, Result]]:
         """A network and its results, as they are at one moment."""
         mapping = self._mapping(network)
 
-        def read(tx: Transaction, header: Header) -> tuple[Network, list[StoredResult]]:
-            return read_network(tx, header, mapping, Selection()), read_results(tx, header, mapping)
+        def read(tx: Transaction, header: Header) -> tuple[Network, dict[str, Result]]:
+            net = read_network(tx, header, mapping, Selection(), result_properties=True)
+            results = read_results(tx, header, mapping, net)
+            return without_results(net, written_keys(tx, mapping)), results
 
         return read_whole(self.database, mapping, read)
 
-    def mark_stale(self, network: str, stored: StoredResult) -> bool:
+    def mark_stale(self, network: str, name: str, result: Result) -> bool:
         """False if somebody has dropped or replaced the result since it was read."""
-        return self.database.write(lambda tx: mark_stale(tx, self._mapping(network), stored))
+        return self.database.write(lambda tx: mark_stale(tx, self._mapping(network), name, result))
 
-    def replace_stale(self, network: str, old: StoredResult, new: Result) -> WriteReceipt | None:
+    def replace_stale(
+        self, network: str, name: str, old: Result, new: Result
+    ) -> WriteReceipt | None:
         """None, with nothing written, if somebody has dropped or replaced `old` meanwhile."""
         mapping = self._mapping(network)
 
         def write(tx: Transaction) -> WriteReceipt | None:
-            if not mark_stale(tx, mapping, old):
+            if not mark_stale(tx, mapping, name, old):
                 return None
-            return write_result(self.database, tx, mapping, new, old.name)
+            return write_result(self.database, tx, mapping, new, name)
 
         return self.database.write(write)
 

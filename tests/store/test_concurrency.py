@@ -31,10 +31,10 @@ def test_syncs_loads_and_writes_at_once(store):
         for run in runs:
             run.result()
     assert store.load("n").fingerprint() in whole
-    [stored] = store.results("n")
+    [stored] = store.results("n").values()
     assert store.query(
         "RETURN COUNT { (:Network) } AS networks, COUNT { (:Shared) } AS labelled"
-    ) == [{"networks": 1, "labelled": len(stored.result.sites)}]
+    ) == [{"networks": 1, "labelled": len(stored.sites)}]
 
 
 def test_a_reader_without_the_lock_reads_again_after_a_sync(store):

@@ -16,7 +16,7 @@ def test_the_demo_shows_every_analysis_and_can_be_repeated(store, cli, tmp_path)
     assert len(store.query(lines[-1])) == 4
     assert "made up" in page.read_text(encoding="utf-8")
     cli("demo", "-o", page)
-    assert sorted(each.result.analysis for each in store.results("demo")) == sorted(
+    assert sorted(each.analysis for each in store.results("demo").values()) == sorted(
         all_analyses().keys() - {"all_pairs"}
     )
 

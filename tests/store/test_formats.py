@@ -8,9 +8,10 @@ from networks import network
 
 def test_format_1(store, cli):
     store.query(Path(__file__).with_name("format_1.cypher").read_text("utf-8"), write=True)
-    net, (route, sources) = store.snapshot("old")
+    net, results = store.snapshot("old")
+    route, sources = results.values()
     assert (route.stale, sources.stale) == (False, False)
-    assert route.result.site_figures == {"hop": {"a": 0, "c": 1, "b": 2}}
+    assert route.site_figures == {"hop": {"a": 0, "c": 1, "b": 2}}
     assert net.site_title("a") == "Århus"
 
     links = [
@@ -26,4 +27,4 @@ def test_format_1(store, cli):
     receipt = store.sync("old", inventory, prune=True, source_name="inventory")
     assert (receipt.sites.unchanged, receipt.links.unchanged, receipt.links.removed) == (3, 2, 1)
     cli("refresh", "old")
-    assert store.results("old")[0].result.value == pytest.approx(0.99 * 0.9 * 0.95)
+    assert store.results("old")["route"].value == pytest.approx(0.99 * 0.9 * 0.95)

@@ -78,7 +78,7 @@ def test_a_bad_request_fails_with_its_reason(store, cli):
     for reason, row in zip(expected, store.query(identity), strict=True):
         assert row["q"]["status"] == "failed"
         assert reason in row["q"]["error"]
-    assert store.results("n") == []
+    assert store.results("n") == {}
 
 
 def test_a_worker_that_lost_its_lease_writes_nothing(store):
@@ -90,7 +90,7 @@ def test_a_worker_that_lost_its_lease_writes_nothing(store):
     assert claim_next(store, 60).properties["attempts"] == 2
     with pytest.raises(LeaseLostError):
         slow.answer("n", gr.lightpath(ring(4), "s0", "s2"), "late")
-    assert store.results("n") == []
+    assert store.results("n") == {}
 
 
 def test_a_lease_is_renewed_while_the_work_goes_on(store):
@@ -118,10 +118,10 @@ def test_refresh_does_not_undo_a_newer_result(store):
     store.sync("n", ring(4))
     first, second = (gr.lightpath(ring(4), "s0", target) for target in ("s1", "s3"))
     store.write("n", first)
-    [stored] = store.results("n")
+    [stored] = store.results("n").values()
     store.write("n", second)
-    assert store.replace_stale("n", stored, first) is None
-    assert store.results("n")[0].result.sites == ["s0", "s3"]
+    assert store.replace_stale("n", "lightpath", stored, first) is None
+    assert store.results("n")["lightpath"].sites == ["s0", "s3"]
 
 
 def test_sync_and_worker_refresh_by_themselves(store, cli, tmp_path):

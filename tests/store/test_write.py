@@ -34,8 +34,7 @@ def test_a_result_becomes_a_label_properties_and_a_node(store, net):
     [row] = store.query("MATCH (r:Result {network: 'n', name: 'a_b'}) RETURN r")
     assert (row["r"]["value"], row["r"]["stale"]) == (result.value, False)
     assert json.loads(row["r"]["options"])["target"] == "s2"
-    [stored] = store.results("n")
-    assert stored.result == result
+    assert store.results("n") == {"a_b": result}
 
 
 def test_the_printed_query_reads_any_kind_of_result(store, net):

@@ -10,7 +10,7 @@ from graphrel.cli.options import Server, json_option, server_options, subgraph_o
 from graphrel.errors import InputError, counted
 from graphrel.report.figures import headline
 from graphrel.report.terminal import say, say_json, show_table, warn
-from graphrel.result import StoredResult
+from graphrel.result import Result
 
 
 @click.command()
@@ -54,7 +54,7 @@ def show(network: str, as_json: bool, server: Server) -> None:
     if as_json:
         sizes = {"sites": len(net.sites), "links": len(net.links), "srlgs": len(net.groups)}
         summary = {"name": network, **sizes, "probability_sources": sources}
-        say_json(summary | {"results": list(map(_as_json, results))})
+        say_json(summary | {"results": [_as_json(*each) for each in results.items()]})
     else:
         say(f"{network}: {net.size_in_words}", "bold")
         if sources:
@@ -115,34 +115,38 @@ def _confirm(what: str) -> None:
         raise InputError(f"Nothing was dropped. To drop {what}, pass --yes.")
 
 
-def _show_results(network: str, results: list[StoredResult]) -> None:
+def _show_results(network: str, results: dict[str, Result]) -> None:
     if not results:
         say("It has no results yet.")
         return
     rows = [
         [
-            each.name,
-            each.result.analysis,
-            headline(each.result),
-            "yes" if each.result.exact else "no",
-            "STALE" if each.stale else "fresh",
-            _minute(each.computed_at.isoformat()),
+            name,
+            result.analysis,
+            headline(result),
+            "yes" if result.exact else "no",
+            "STALE" if result.stale else "fresh",
+            _minute(_iso_time(result)),
         ]
-        for each in results
+        for name, result in results.items()
     ]
     show_table(["result", "analysis", "value", "exact", "state", "computed"], rows)
-    if any(each.stale for each in results):
+    if any(result.stale for result in results.values()):
         say(f"Recompute what is stale with: graphrel refresh {network}")
 
 
-def _as_json(stored: StoredResult) -> dict[str, Any]:
+def _as_json(name: str, result: Result) -> dict[str, Any]:
     fields = ("analysis", "method", "options", "value", "unavailability", "exact", "lower", "upper")
     return {
-        "name": stored.name,
-        **{field: getattr(stored.result, field) for field in fields},
-        "stale": stored.stale,
-        "computed_at": stored.computed_at.isoformat(),
+        "name": name,
+        **{field: getattr(result, field) for field in fields},
+        "stale": result.stale,
+        "computed_at": _iso_time(result),
     }
+
+
+def _iso_time(result: Result) -> str | None:
+    return result.computed_at.isoformat() if result.computed_at else None
 
 
 def _minute(iso_time: str | None) -> str:

@@ -3,17 +3,19 @@
 import inspect
 import sys
 from contextlib import suppress
-from dataclasses import asdict, astuple
+from dataclasses import astuple
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 import graphrel
-from graphrel.cli.data.refresh import exit_with_worst, refresh_network
+from graphrel import jobs
+from graphrel.cli.data.refresh import exit_with_worst, show_refreshed
+from graphrel.cli.job import native_output_to_stderr
 from graphrel.cli.options import Server, json_option, server_options
 from graphrel.cli.reading_options import source_options
-from graphrel.config import read_config
+from graphrel.config import check_network_name, read_config
 from graphrel.errors import InputError, counted, nearest
 from graphrel.network import Network
 from graphrel.report.terminal import say, say_json, show_table, warn
@@ -69,12 +71,17 @@ def sync(
             if not (sys.stdin.isatty() and click.confirm(f"{refusal} Go on?", err=True)):
                 raise
             receipt = attempt(yes=True)
-        if not as_json:
-            show_receipt(receipt)
-        warn(receipt.warnings)
-        outcomes = refresh_network(store, network, quiet=as_json) if refresh and not dry_run else []
+        try:  # before anything is printed, since a closed pipe ends the command
+            with native_output_to_stderr():
+                outcomes = jobs.refresh(store, network) if refresh and not dry_run else []
+        finally:
+            if not as_json:
+                show_receipt(receipt)
+            warn(receipt.warnings)
+    for outcome in outcomes:
+        show_refreshed(outcome, as_json)
     if as_json:
-        say_json(receipt.to_dict() | {"refreshed": list(map(asdict, outcomes))})
+        say_json(receipt.to_dict() | {"refreshed": [each.to_dict() for each in outcomes]})
     elif receipt.stale and not refresh:
         stale = counted(len(receipt.stale), "result")
         say(f"Now stale: {stale}. Recompute with: graphrel refresh {network}")
@@ -95,6 +102,7 @@ def show_receipt(receipt: "SyncReceipt") -> None:
 
 def _read(network: str, source: str | None, reading: dict[str, Any]) -> Network:
     """Read the source. graphrel.toml gives what the command line does not."""
+    check_network_name(network)
     config = read_config()
     settings = dict(config.networks.get(network, {}))
     if "graph" in settings:

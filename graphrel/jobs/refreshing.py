@@ -1,0 +1,61 @@
+"""Computing stale results again."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from graphrel.analyses.table import find_analysis
+from graphrel.errors import GraphrelError, ServerError
+from graphrel.network import Network
+from graphrel.result import Result
+
+if TYPE_CHECKING:
+    from graphrel.store import Store
+
+
+@dataclass(frozen=True)
+class Refreshed:
+    """What became of one stale result. It has either `after` or `error`."""
+
+    name: str
+    before: Result
+    after: Result | None = None
+    error: GraphrelError | None = None  # why it is still stale
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "before": self.before.value,
+            "value": self.after.value if self.after else None,
+            "error": str(self.error) if self.error else None,
+            "exit_code": self.error.exit_code if self.error else 0,
+        }
+
+
+def refresh(store: Store, network: str) -> list[Refreshed]:
+    """Compute each stale result of a stored network again, with its stored options.
+
+    One that has no answer now stays stale, and does not hold up the others.
+    """
+    outcomes = []
+    net: Network | None = None
+    for name, old in store.results(network).items():
+        try:
+            if not (old.stale and old.basis and store.mark_stale(network, name, old)):
+                continue
+            if net is None or net.selection != old.basis.selection:
+                net = store.load_selection(network, old.basis.selection)
+            analysis, options = find_analysis(old.analysis, old.options)
+            new = analysis.run(net, options)
+            receipt = store.replace_stale(network, name, old, new)
+            if receipt and receipt.stale:
+                net = None
+                raise GraphrelError("The network changed again meanwhile. Refresh once more.")
+            if receipt:
+                outcomes.append(Refreshed(name, old, new))
+        except ServerError:
+            raise
+        except GraphrelError as error:
+            outcomes.append(Refreshed(name, old, error=error))
+    return outcomes
