@@ -13,12 +13,13 @@ A ring of five has 5¹⁴ states, and 744 of these.
 
 import math
 from collections.abc import Iterator
-from itertools import count
+from itertools import chain, count, repeat
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array, eye_array
 
+from graphrel.algorithms.availability import Curve
 from graphrel.algorithms.availability.bfs_system import System
 from graphrel.algorithms.availability.renewal import renewal
 from graphrel.algorithms.model import FloatArray, IntArray, Progress
@@ -38,22 +39,23 @@ class Recovery(NamedTuple):
     """The faultless steps after a fault, which leaves the system in state 0."""
 
     step: csr_array
-    down: FloatArray  # the chance that the system is not legal, in each state
+    legal: FloatArray  # the chance that the system is legal, in each state
     fault_targets: int  # the number of the system's own states, less one
 
 
-def bfs_unavailability(
+def bfs_curve(
     recovery: Recovery, fault_probability: float, at: int | None, progress: Progress
-) -> Iterator[float]:
-    """1 − A(0), 1 − A(1), … in the long run, or `at` so many steps after a legal start."""
+) -> Curve:
+    """In the long run, or `at` so many steps after a legal start."""
     # A fault moves to another state: that is a jump to any state, less the jump to the same one.
     same = fault_probability * (1 / recovery.fault_targets)
     jump = fault_probability + same
-    size = len(recovery.down)
+    size = len(recovery.legal)
     no_jump = csr_array((1 - fault_probability) * recovery.step - same * eye_array(size))
 
     # Summed over the ages that the latest jump can have at the first attempt.
-    down_at_any_age, down = np.zeros(size), recovery.down
+    illegal = 1 - recovery.legal
+    down_at_any_age, down = np.zeros(size), illegal
     for _ in count() if at is None else range(at):
         down_at_any_age += down
         down = no_jump @ down
@@ -62,16 +64,37 @@ def bfs_unavailability(
         if largest == _NEGLIGIBLE:
             break
 
-    def terms() -> Iterator[tuple[float, float]]:
+    def after_a_jump() -> Iterator[FloatArray]:
+        """The chance that the latest jump was 0, 1, … steps ago, and led to each state."""
         forward, mass = no_jump.T, np.zeros(size)
         mass[0] = jump
-        while abs(still_down := float(mass @ recovery.down)) > _UNDERFLOW:
-            yield float(mass @ down_at_any_age), still_down
-            mass = forward @ mass
         while True:
-            yield 0.0, 0.0
+            yield mass
+            mass = forward @ mass
 
-    return renewal(terms())
+    def terms() -> Iterator[tuple[float, float]]:
+        for mass in after_a_jump():
+            if abs(still_down := float(mass @ illegal)) <= _UNDERFLOW:
+                break
+            yield float(mass @ down_at_any_age), still_down
+        yield from repeat((0.0, 0.0))
+
+    def legal_so_long_after_the_start() -> Iterator[float]:
+        """Either no jump has come yet, or the system has recovered from the latest."""
+        calm, recovered = 1.0, 0.0
+        for mass in after_a_jump():
+            yield calm + recovered
+            if abs(mass @ illegal) <= max(_NEGLIGIBLE * jump * recovered, _UNDERFLOW):
+                return
+            calm *= 1 - fault_probability - same
+            recovered += float(mass @ recovery.legal)
+
+    def up() -> Iterator[float]:
+        *early, long_run = legal_so_long_after_the_start()
+        legal = chain([] if at is None else early[at:], repeat(long_run))
+        yield from renewal(zip(legal, (again for _, again in terms()), strict=True))
+
+    return Curve(renewal(terms()), up())
 
 
 def find_recovery(system: System, progress: Progress) -> Recovery:
@@ -96,7 +119,7 @@ def find_recovery(system: System, progress: Progress) -> Recovery:
         for codes in (sources, targets)
     )
     step = csr_array((np.concatenate(chances), (rows, columns)), shape=(len(known), len(known)))
-    return Recovery(step, 1 - states.chance_legal(known), size ** len(system.owner) - 1)
+    return Recovery(step, states.chance_legal(known), size ** len(system.owner) - 1)
 
 
 class _States:

@@ -1,12 +1,13 @@
 """The self-stabilising BFS, simulated as by Müllner, Dhama and Theel."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from graphrel.algorithms.availability.bfs_system import System
-from graphrel.algorithms.compiled import kernel
+from graphrel.algorithms.compiled import kernel, kernels_run
 from graphrel.algorithms.model import IntArray
 
 CONFIDENCE = 0.95
@@ -15,6 +16,8 @@ _SWING_IN = 1000  # steps, after which the first attempt comes within as many ag
 _LONG_RUN = -1
 _FOR_EVER = 2**62
 _WORK_A_BATCH = 5_000_000  # steps and cells: some hundredths of a second
+_WORK_A_SECOND = 1e8
+_MOST_PLAIN_WORK = 1e6  # more repays the compiler
 
 
 class Experiment(NamedTuple):
@@ -24,14 +27,28 @@ class Experiment(NamedTuple):
     window: int
     seed: int
 
-    def batches(self, runs: int) -> list[range]:
-        """The runs in batches of like work. Each batch has its own random numbers."""
+    @property
+    def seconds_a_run(self) -> float:
+        """A rough guess. A run cannot be interrupted."""
+        return self._work_a_run / _WORK_A_SECOND
+
+    @property
+    def _work_a_run(self) -> float:
         size, fault = len(self.system.distance), self.fault_probability
         recovery = min(size * (self.system.distance.max() + 10), 1 / fault if fault else math.inf)
         steps = (2 * _SWING_IN + recovery if self.at is None else self.at) + self.window
-        work = steps + (1 + steps * fault) * len(self.system.owner)
-        length = math.ceil(_WORK_A_BATCH / work)
-        return [range(first, min(first + length, runs)) for first in range(0, runs, length)]
+        return float(steps + (1 + steps * fault) * len(self.system.owner))
+
+    def prepare(self, runs: int) -> None:
+        """Compile now, if so many runs will need it."""
+        if runs * self._work_a_run > _MOST_PLAIN_WORK:
+            with kernels_run("compiled"):
+                self.run(range(0))
+
+    def batches(self, runs: int) -> Iterator[range]:
+        """The runs in batches of like work. Each batch has its own random numbers."""
+        length = math.ceil(_WORK_A_BATCH / self._work_a_run)
+        return (range(first, min(first + length, runs)) for first in range(0, runs, length))
 
     def run(self, batch: range) -> IntArray:
         """How many runs failed 0, 1, … attempts in a row, up to the most that any did."""
@@ -72,7 +89,7 @@ def count_failures(
                 value = int(draw * size)
                 draw, digits = draw * size - value, digits - 1
                 changed |= value != state[cell]
-                wrong += value != distance[owner[cell]]
+                wrong += int(value != distance[owner[cell]])
                 state[cell] = value
         return wrong
 
@@ -85,7 +102,7 @@ def count_failures(
             for register in range(read_start[process], read_start[process + 1]):
                 value = min(value, state[read[register]] + 1)
             for cell in range(cell_start[process], cell_start[process + 1]):
-                wrong += (state[cell] == right) - (value == right)
+                wrong += int(state[cell] == right) - int(value == right)
                 state[cell] = value
         return wrong
 

@@ -1,11 +1,13 @@
 """Any discrete-time Markov chain."""
 
 from collections.abc import Iterator
+from itertools import accumulate
 
 import numpy as np
 from scipy.sparse import csr_array, diags_array
 from scipy.sparse.csgraph import connected_components
 
+from graphrel.algorithms.availability import Curve
 from graphrel.algorithms.model import BoolArray, FloatArray, IntArray, Progress
 from graphrel.errors import InputError
 
@@ -16,13 +18,22 @@ _PANEL = 64
 _LEAST_OUTFLOW = 1e-150  # so that dividing by it cannot overflow
 
 
-def chain_unavailability(chain: csr_array, start: FloatArray, up: BoolArray) -> Iterator[float]:
-    """1 − A(0), 1 − A(1), … when the first attempt meets the distribution `start`."""
+def chain_curve(chain: csr_array, start: FloatArray, up: BoolArray) -> Curve:
+    """When the first attempt meets the distribution `start`."""
     down = np.flatnonzero(~up)
-    stay_down, waiting = chain[down][:, down].T, start[down]
-    while True:
-        yield float(waiting.sum())
-        waiting = stay_down @ waiting
+    stay_down, recovers = chain[down][:, down].T, chain[down] @ up.astype(np.float64)
+
+    def waiting() -> Iterator[FloatArray]:
+        """The chance of each down state, with every attempt so far failed."""
+        mass = start[down]
+        while True:
+            yield mass
+            mass = stay_down @ mass
+
+    gains = (float(mass @ recovers) for mass in waiting())
+    return Curve(
+        (float(mass.sum()) for mass in waiting()), accumulate(gains, initial=float(start[up].sum()))
+    )
 
 
 def closed_classes(chain: csr_array) -> list[IntArray]:

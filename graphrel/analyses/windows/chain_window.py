@@ -10,9 +10,8 @@ from graphrel.algorithms.deadline import Deadline
 from graphrel.algorithms.model import FloatArray, Progress
 from graphrel.analyses.options import DEFAULT_SECONDS, Positive, Probability, Range
 from graphrel.analyses.table import analysis
-from graphrel.analyses.windows import shared
+from graphrel.analyses.windows.curve import Window, exact_result, timed_progress
 from graphrel.analyses.windows.matrix import Chain, as_rows, build_chain
-from graphrel.analyses.windows.shared import Window
 from graphrel.errors import InputError, some
 from graphrel.result import Result
 
@@ -48,7 +47,7 @@ def chain_window(
     Müllner, Dhama and Theel, "Deriving a good trade-off between system availability and time
     redundancy".
     """
-    from graphrel.algorithms.availability.chain import after_steps, chain_unavailability
+    from graphrel.algorithms.availability.chain import after_steps, chain_curve
 
     deadline = Deadline.after(time_limit)
     rows = as_rows(transitions)
@@ -59,7 +58,7 @@ def chain_window(
         raise InputError("The long run does not depend on the start. Give 'at' with 'start'.")
     is_up = np.zeros(len(chain.states), dtype=np.bool_)
     is_up[[chain.find(state) for state in up]] = True
-    progress, warnings = shared.timed_progress("Solving", deadline), []
+    progress, warnings = timed_progress("Solving", deadline), []
     try:
         if at is None:
             first = _long_run(chain, progress)
@@ -73,8 +72,8 @@ def chain_window(
                 )
     except TimeoutError:
         raise InputError("The chain was not solved within the time limit. Raise it.") from None
-    curve = chain_unavailability(chain.matrix, first, is_up)
-    result = shared.exact_result(curve, window, target_availability, deadline)
+    curve = chain_curve(chain.matrix, first, is_up)
+    result = exact_result(curve, window, target_availability, deadline)
     return replace(result, options={"transitions": rows}, warnings=result.warnings + warnings)
 
 

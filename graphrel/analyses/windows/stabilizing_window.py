@@ -2,26 +2,20 @@
 
 from concurrent.futures import Executor
 from dataclasses import replace
-from functools import partial
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import numpy as np
 
-from graphrel.algorithms.confidence import clopper_pearson
 from graphrel.algorithms.deadline import Deadline
-from graphrel.algorithms.model import IntArray
 from graphrel.analyses.events import Failures, failure_model
 from graphrel.analyses.options import DEFAULT_SECONDS, Positive, Probability, Range
-from graphrel.analyses.spread import spread
 from graphrel.analyses.table import analysis
-from graphrel.analyses.windows import shared
-from graphrel.analyses.windows.shared import Window
+from graphrel.analyses.windows.curve import Window, exact_result, timed_progress
 from graphrel.errors import InputError, NoSolutionError, counted, some
 from graphrel.network import Network, SiteId
 from graphrel.result import Result
 
 if TYPE_CHECKING:
-    from graphrel.algorithms.availability.bfs_simulation import Experiment
     from graphrel.algorithms.availability.bfs_system import System
 
 Method = Literal["auto", "exact", "simulate"]
@@ -77,13 +71,13 @@ def stabilizing_window(
     result, warnings = None, []
     if method != "simulate":
         share = 0.5 if method == "auto" else 1  # leave time to simulate
-        progress = shared.timed_progress(
+        progress = timed_progress(
             "Solving", Deadline.after(time_limit and share * time_limit)
         )
         try:
             recovery = bfs_exact.find_recovery(system, progress)
-            curve = bfs_exact.bfs_unavailability(recovery, fault_probability, at, progress)
-            result = shared.exact_result(curve, window, target_availability, deadline)
+            curve = bfs_exact.bfs_curve(recovery, fault_probability, at, progress)
+            result = exact_result(curve, window, target_availability, deadline)
         except (bfs_exact.TooManyStatesError, TimeoutError) as error:
             limit = " within the time limit" if isinstance(error, TimeoutError) else ""
             why = f"This topology of {len(sites):,} sites is too large to solve exactly{limit}"
@@ -92,9 +86,10 @@ def stabilizing_window(
             warnings.append(f"{why}, so it was simulated.")
     if result is None:
         from graphrel.algorithms.availability.bfs_simulation import Experiment
+        from graphrel.analyses.windows.simulated_curve import simulated_result
 
         experiment = Experiment(system, fault_probability, at, window, seed)
-        result = _simulate(experiment, runs, target_availability, deadline, executor)
+        result = simulated_result(experiment, runs, target_availability, deadline, executor)
     return replace(
         result,
         sites=[net.site_ids[origin]],
@@ -126,63 +121,3 @@ def _system(net: Network, root: int, fail: Failures) -> tuple[list[str], "System
             f"{counted(len(cut_off), 'site')} ({some(cut_off)})."
         )
     return ids, build_system(ends, hops.astype(np.int64))
-
-
-def _simulate(
-    experiment: "Experiment",
-    runs: int,
-    target: float | None,
-    deadline: Deadline,
-    executor: Executor | None,
-) -> Result:
-    from graphrel.algorithms.availability.bfs_simulation import CONFIDENCE
-
-    seconds_left = deadline.seconds_left
-    experiment.run(range(0))  # compiles, off the clock and once for all processes
-    work = partial(_run_in_time, experiment, Deadline.after(seconds_left))
-    counts = np.zeros(experiment.window + 2, dtype=np.int64)
-    for found in spread("Simulating", work, experiment.batches(runs), executor):
-        counts[: len(found)] += found
-    done = int(counts.sum())
-    failed = done - counts.cumsum()[:-1]
-    least, most = clopper_pearson(failed, done, CONFIDENCE)
-    details = shared.curve_details((failed / done).tolist())
-    details |= {
-        "availability_lower": (1 - most).tolist(),
-        "availability_upper": (1 - least).tolist(),
-        "confidence": CONFIDENCE,
-        "runs": done,
-    }
-    if target is not None:
-        reached = (window for window, down in enumerate(most) if shared.meets(down, target))
-        details["target_window"] = next(reached, None)
-        if details["target_window"] is None:
-            raise NoSolutionError(
-                f"{counted(done, 'run')} cannot show that the target {target:.15g} is met. "
-                f"{shared.what_is_reached(most.tolist())} That is the low end of its "
-                f"{CONFIDENCE:.0%} confidence interval: raise "
-                f"{'the window' if failed[-1] else 'the number of runs'}."
-            )
-    warnings = [
-        f"This is an estimate from {counted(done, 'simulated run')}. Its lower and upper figures "
-        f"are a {CONFIDENCE:.0%} confidence interval, not certain bounds."
-    ]
-    if done < runs:
-        warnings.append(f"The time limit left out {runs - done:,} of the {runs:,} runs.")
-    if not failed[-1]:
-        warnings.append("No run failed every attempt, which does not show that none can.")
-    return Result(
-        method="simulate",
-        value=details["availability"][-1],
-        unavailability=details["unavailability"][-1],
-        exact=False,
-        lower=details["availability_lower"][-1],
-        upper=details["availability_upper"][-1],
-        details=details,
-        warnings=warnings,
-    )
-
-
-def _run_in_time(experiment: "Experiment", deadline: Deadline, batch: range) -> IntArray:
-    """The first batch runs however late it is, so that there is an answer."""
-    return experiment.run(range(0) if batch.start and deadline.passed else batch)
