@@ -12,7 +12,7 @@ def test_sources_prints_the_placement(cli):
     options = ["-k", 2, "--fixed", "Berlin", "--candidate", "Ulm", "--candidate", "Dresden"]
     shown = cli("sources", GERMANY, *options, "--weight", "customers")
     assert "2 superior sources: Berlin (fixed), Ulm" in shown.stdout
-    assert "Expected customers reached, of 58,500" in shown.stdout
+    assert "of 58,500 customers reached" in shown.stdout
     assert "The network is a mesh" in shown.stderr
     assert "Least reach: 99." in cli("sources", GERMANY, "--objective", "min").stdout
 

@@ -145,4 +145,4 @@ def test_command_prints_both_routes(cli):
     working, backup = cli(*command).stdout.split("Backup route")
     assert all(id_ in working for id_ in details["working"])
     assert all(id_ in backup for id_ in details["backup"])
-    assert "Shared groups: none" in backup
+    assert "Shared groups: none" in working

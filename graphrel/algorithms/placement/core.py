@@ -6,7 +6,6 @@ import numpy as np
 
 from graphrel.algorithms.model import BoolArray, FailureModel, FloatArray, IntArray
 from graphrel.algorithms.placement.clock import Clock, OutOfTime
-from graphrel.algorithms.placement.prices import Prices
 from graphrel.algorithms.placement.routes import GroupRoutes
 from graphrel.algorithms.placement.trees.core import best_core, most_leaves
 from graphrel.algorithms.placement.trees.reach import reach_cost
@@ -16,6 +15,7 @@ from graphrel.algorithms.placement.trees.rooted import (
     spanning_tree,
     spans_all_routes,
 )
+from graphrel.algorithms.routing.prices import Prices
 from graphrel.errors import InputError, NoSolutionError, counted
 
 _MOST_SAVINGS = 50_000_000  # sites × leaves; each takes 32 bytes

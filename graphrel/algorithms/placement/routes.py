@@ -8,12 +8,12 @@ import numpy as np
 from graphrel.algorithms.deadline import Deadline
 from graphrel.algorithms.model import FailureModel, FloatArray, IntArray
 from graphrel.algorithms.placement.clock import Clock
-from graphrel.algorithms.placement.prices import Prices
-from graphrel.algorithms.routing.bound import DistanceBound
 from graphrel.algorithms.routing.dijkstra import cheapest_trails
+from graphrel.algorithms.routing.distance_bound import DistanceBound
+from graphrel.algorithms.routing.found import TOLERANCE
 from graphrel.algorithms.routing.graph import NO_EVENTS, Events, RiskGraph
+from graphrel.algorithms.routing.prices import Prices
 from graphrel.algorithms.routing.router import Router
-from graphrel.algorithms.routing.search import TOLERANCE
 
 
 class RouteTree(NamedTuple):

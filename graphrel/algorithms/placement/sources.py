@@ -8,7 +8,6 @@ from graphrel.algorithms.model import BoolArray, FailureModel, FloatArray, IntAr
 from graphrel.algorithms.placement.clock import Clock
 from graphrel.algorithms.placement.on_mesh import choose_from_sample, place_on_mesh, value_of
 from graphrel.algorithms.placement.on_tree import place_on_tree
-from graphrel.algorithms.placement.prices import Prices
 from graphrel.algorithms.placement.problem import Choice, Placement, Problem, cost_of_miss
 from graphrel.algorithms.placement.routes import GroupRoutes, IndependentRoutes
 from graphrel.algorithms.placement.trees.rooted import (
@@ -17,6 +16,7 @@ from graphrel.algorithms.placement.trees.rooted import (
     spanning_tree,
     spans_all_routes,
 )
+from graphrel.algorithms.routing.prices import Prices
 from graphrel.errors import NoSolutionError
 
 _SIMPLIFIED = (

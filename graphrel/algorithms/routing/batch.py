@@ -7,11 +7,13 @@ import numpy as np
 
 from graphrel.algorithms.deadline import Deadline
 from graphrel.algorithms.model import BoolArray, FloatArray, IntArray
+from graphrel.algorithms.routing.found import Found
 from graphrel.algorithms.routing.graph import RiskGraph
 from graphrel.algorithms.routing.router import Method, Router
 
 # Enough to keep a cluster's workers evenly busy. Each batch carries a copy of the graph.
 _MOST_BATCHES = 64
+_FEW_SITES = 50  # all their pairs get a quick route each in less time than SciPy takes to load
 
 
 class Batch(NamedTuple):
@@ -22,42 +24,48 @@ class Batch(NamedTuple):
     links: IntArray  # likewise
     figures: FloatArray  # (routes, 3): reliability, unavailability, upper bound
     proven: BoolArray
-    given_up: int  # pairs that have a route which the heuristic did not find
-    hurried: bool  # whether time ran out
+    given_up: int = 0  # pairs that have a route which the heuristic did not find
+    hurried: bool = True  # whether time ran out
+    left: tuple[int, ...] = ()  # the targets that there was no time for
 
 
-def split_targets(order: list[int]) -> list[list[int]]:
+def split_targets(site_count: int) -> list[range]:
     """Deal the targets out like cards, so that the batches are about the same work."""
-    targets = order[:0:-1]
+    targets = range(site_count - 1, 0, -1)
     return [targets[first::_MOST_BATCHES] for first in range(min(len(targets), _MOST_BATCHES))]
 
 
 def routes_to(
     graph: RiskGraph,
-    order: list[int],
     method: Method,
     max_hops: int | None,
     budget: int,
     deadline: Deadline,
-    targets: list[int],
+    targets: range,
 ) -> Batch:
-    """The routes to each of `targets` from the sites that come before it in `order`."""
-    routes, given_up = [], 0
+    """The routes to each of `targets` from the sites before it."""
+    answers: list[Found | None] = []
+    left = []
     for target in targets:
+        if deadline.passed and graph.site_count > _FEW_SITES:
+            left.append(target)
+            continue
+        router = Router(graph, target, method, max_hops, budget, deadline)
         # With no time left, "exact" answers from one search for all sources, which is the quickest.
-        used: Method = "exact" if deadline.passed else method
-        router = Router(graph, target, used, max_hops, budget, deadline)
-        for source in filter(router.reaches, order[: order.index(target)]):
-            if (found := router.find(source)) is None:
-                given_up += 1
-            else:
-                routes.append(found)
+        quick = (
+            router if method == "exact" else Router(graph, target, "exact", max_hops, 0, deadline)
+        )
+        for source in filter(router.reaches, range(target)):
+            found = None if deadline.passed else router.find(source)
+            answers.append(quick.find(source) if found is None and deadline.passed else found)
+    routes = [found for found in answers if found is not None]
     return Batch(
         hops=np.array([len(found.route.links) for found in routes], dtype=np.int64),
         sites=np.fromiter(chain.from_iterable(found.route.sites for found in routes), np.int64),
         links=np.fromiter(chain.from_iterable(found.route.links for found in routes), np.int64),
         figures=np.array([found.figures(graph) for found in routes]).reshape(-1, 3),
         proven=np.array([found.proven for found in routes], dtype=bool),
-        given_up=given_up,
+        given_up=len(answers) - len(routes),
         hurried=deadline.passed,
+        left=tuple(left),
     )

@@ -1,8 +1,8 @@
 """The failure model as a graph to search. An event costs −log p, and one that is down infinity."""
 
 import math
-from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, pairwise
@@ -50,6 +50,7 @@ class RiskGraph:
     neighbours: list[list[tuple[int, int]]]  # of each site, as (site, link), without what is down
     groups: list[Events]  # of each link
     shared: list[Events]  # those of a link's groups that can fail and have another link too
+    carried: Events = NO_EVENTS  # groups that cost nothing, since another carries their cost
 
     @staticmethod
     def of(model: FailureModel) -> "RiskGraph":
@@ -68,7 +69,43 @@ class RiskGraph:
                     size[group] += 1
         shared = {group for group, links in size.items() if links > 1 and probability[group] < 1}
         cost = [abs(math.log(p)) if p else math.inf for p in probability]
-        return RiskGraph(probability, cost, ends, neighbours, groups, [g & shared for g in groups])
+        graph = RiskGraph(probability, cost, ends, neighbours, groups, [g & shared for g in groups])
+        return graph._merged(range(len(ends))) if len(shared) > 1 else graph
+
+    def between(self, source: int, target: int) -> "RiskGraph":
+        """The graph for routes with these ends, which take a chain of links whole or not at all."""
+        stretch = list(range(len(self.ends)))
+        for site, steps in enumerate(self.neighbours):
+            if len(steps) != 2 or site in (source, target):
+                for here, link in steps:
+                    first = link
+                    while len(self.neighbours[here]) == 2 and here not in (source, target):
+                        [(here, link)] = (each for each in self.neighbours[here] if each[1] != link)
+                        stretch[link] = first
+                    stretch[first] = first
+        return self._merged(stretch)
+
+    def _merged(self, stretch: Sequence[int]) -> "RiskGraph":
+        """Of the groups on the same stretches, the first carries the cost of all.
+
+        A route needs all of them or none, so it costs what it did. Costs are added, since a
+        product of probabilities would lose a small risk's digits.
+        """
+        lies_on: dict[int, set[int]] = defaultdict(set)
+        for steps in self.neighbours:
+            for _, link in steps:
+                for group in self.shared[link]:
+                    lies_on[group].add(stretch[link])
+        alike: dict[frozenset[int], list[int]] = defaultdict(list)
+        for group, stretches in sorted(lies_on.items()):
+            alike[frozenset(stretches)].append(group)
+        carried = frozenset(group for groups in alike.values() for group in groups[1:])
+        prices = {groups[0]: self.cost_of(groups) for groups in alike.values()}
+        return replace(
+            self.repriced(prices | dict.fromkeys(carried, 0.0)),
+            shared=[groups - carried for groups in self.shared],
+            carried=self.carried | carried,
+        )
 
     def repriced(self, prices: Mapping[int, float]) -> "RiskGraph":
         """The same graph, with other costs for some events."""

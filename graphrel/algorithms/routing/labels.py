@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from heapq import heappop, heappush
 
 from graphrel.algorithms.deadline import Deadline
-from graphrel.algorithms.routing.bound import DistanceBound
+from graphrel.algorithms.routing.distance_bound import DistanceBound
+from graphrel.algorithms.routing.found import TOLERANCE, Found
 from graphrel.algorithms.routing.graph import NO_EVENTS, Events, RiskGraph, Trail
-from graphrel.algorithms.routing.search import TOLERANCE, Found
 
 # Comparisons between labels after which the integer program is likely to be the faster way.
 # Counted, not timed, so that the answer is the same on every machine.

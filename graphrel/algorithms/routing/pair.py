@@ -7,7 +7,7 @@ does, or both need it.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from heapq import heappop, heappush
 from itertools import count
@@ -16,9 +16,9 @@ from typing import Literal, NamedTuple
 from graphrel.algorithms.deadline import Deadline
 from graphrel.algorithms.model import Progress
 from graphrel.algorithms.routing.dijkstra import cheapest_route
-from graphrel.algorithms.routing.graph import NO_EVENTS, Events, RiskGraph, Route, chance_of_failure
+from graphrel.algorithms.routing.found import TOLERANCE
+from graphrel.algorithms.routing.graph import NO_EVENTS, Events, RiskGraph, Route
 from graphrel.algorithms.routing.router import Router
-from graphrel.algorithms.routing.search import TOLERANCE
 from graphrel.algorithms.routing.suurballe import disjoint_routes
 
 Disjoint = Literal["links", "srlgs", "sites"]
@@ -27,16 +27,16 @@ _ROUTES_REMEMBERED = 4096
 
 
 class FoundPair(NamedTuple):
-    """Two routes, and the chance that both are down though their ends are up."""
+    """Two routes, and the cost (−log) of the chance that one works if their ends are up."""
 
     working: Route
     backup: Route
-    down: float
-    least_down: float  # of any pair
+    cost: float
+    least: float  # of any pair
 
     @property
     def proven(self) -> bool:
-        return self.least_down >= self.down * (1 - TOLERANCE)
+        return self.least >= self.cost * (1 - TOLERANCE)
 
 
 class NoPair(NamedTuple):
@@ -56,17 +56,22 @@ class _Side(NamedTuple):
     least: float  # of the cost of what the case does not share
 
 
+_SideOf = Callable[[Events, Events], _Side | None]  # from what is shared, and what it avoids
+
+
 class _Case(NamedTuple):
-    least_down: float
+    least: float
     shared: Events
     first: _Side
     second: _Side
 
 
-def both_down(shared_cost: float, first_cost: float, second_cost: float) -> float:
-    """The chance that neither route works, from the cost of what both need and each alone."""
-    separately = chance_of_failure(first_cost) * chance_of_failure(second_cost)
-    return chance_of_failure(shared_cost) + math.exp(-shared_cost) * separately
+def pair_cost(shared_cost: float, first_cost: float, second_cost: float) -> float:
+    """From the cost of what both routes need, and each alone. It keeps its digits at any scale."""
+    low, high = sorted((first_cost, second_cost))
+    if low < 1:
+        return shared_cost - math.log1p(-math.expm1(-low) * math.expm1(-high))
+    return shared_cost + low - math.log1p(-math.exp(low - high) * math.expm1(-low))
 
 
 class PairSearch:
@@ -79,15 +84,18 @@ class PairSearch:
         max_hops: int | None,
         deadline: Deadline,
     ) -> None:
-        self._graph, self._source, self._target = graph, source, target
+        self._graph, self._source, self._target = graph.between(source, target), source, target
         self._disjoint, self._max_hops, self._deadline = disjoint, max_hops, deadline
         self._never_shared = range(
             0 if disjoint == "sites" else graph.site_count,
             len(graph.cost) if disjoint == "srlgs" else graph.first_group,
         )
         self._side = lru_cache(_ROUTES_REMEMBERED)(self._find_side)
+        self._quick_side = self._side
+        if any(graph.shared):
+            self._quick_side = lru_cache(_ROUTES_REMEMBERED)(self._guess_side)
         self._best: tuple[Route, Route] | None = None
-        self._best_down = math.inf
+        self._best_cost = math.inf
         self._split_on: set[int] = set()
 
     def run(self, progress: Progress) -> FoundPair | NoPair | None:
@@ -101,31 +109,31 @@ class PairSearch:
             self._consider(*start)
         if self._best is None and (unavoidable := self._unavoidable(alone.events)):
             return NoPair(all_of=unavoidable)
-        least_down = self._search(self._case(NO_EVENTS, alone, alone), progress)
+        least = self._search(self._case(NO_EVENTS, alone, alone), progress)
         if self._best is None:
-            return NoPair(one_of=frozenset(self._split_on)) if least_down == math.inf else NoPair()
+            return NoPair(one_of=frozenset(self._split_on)) if least == math.inf else NoPair()
         working, backup = sorted(self._best, key=self._graph.inner_cost)
-        return FoundPair(working, backup, self._best_down, min(least_down, self._best_down))
+        return FoundPair(working, backup, self._best_cost, min(least, self._best_cost))
 
     def _search(self, root: _Case, progress: Progress) -> float:
         """Work through the cases, best bound first. Returns the bound of all that stay open."""
         newest_first = count(0, -1)
-        queue, unsettled = [(root.least_down, next(newest_first), root)], math.inf
+        queue, unsettled = [(root.least, next(newest_first), root)], math.inf
         while queue and self._is_open(case := queue[0][2]):
             self._complete(case)
             if self._deadline.passed:
-                return min(unsettled, case.least_down)
+                return min(unsettled, case.least)
             heappop(queue)
-            progress(case.least_down / self._best_down if self._best_down else 1.0)
+            progress(case.least / self._best_cost if self._best_cost else 1.0)
             if conflicts := self._conflicts(case):
                 for smaller in self._narrowest_split(case, conflicts):
-                    heappush(queue, (smaller.least_down, next(newest_first), smaller))
+                    heappush(queue, (smaller.least, next(newest_first), smaller))
             elif self._is_open(case):  # one of its routes was not proven
-                unsettled = min(unsettled, case.least_down)
+                unsettled = min(unsettled, case.least)
         return unsettled
 
     def _is_open(self, case: _Case) -> bool:
-        return case.least_down < self._best_down * (1 - TOLERANCE)
+        return case.least < self._best_cost * (1 - TOLERANCE)
 
     def _conflicts(self, case: _Case) -> list[int]:
         """What the routes share against the case's terms, the likeliest to fail first."""
@@ -133,36 +141,36 @@ class PairSearch:
         return sorted(filter(self._matters, met), key=lambda each: (-self._graph.cost[each], each))
 
     def _matters(self, event: int) -> bool:
-        return event in self._never_shared or self._graph.cost[event] > 0
+        if event in self._never_shared:
+            return event not in self._graph.carried
+        return self._graph.cost[event] > 0
 
     def _narrowest_split(self, case: _Case, conflicts: list[int]) -> list[_Case]:
-        """Try each conflict, and take the one whose smaller cases look like the least work."""
-        splits = []
+        """Try each conflict with quick routes, and split on what looks like the least work."""
+        work: dict[int, float] = {}
         for event in conflicts:
-            cases = list(filter(self._is_open, self._split(case, event)))
-            splits.append((sum(self._work(each, case) for each in cases), event, cases))
-            if len(cases) <= 1:
-                del splits[:-1]
+            cases = list(filter(self._is_open, self._split(case, event, self._quick_side)))
             if len(cases) <= 1 or self._deadline.passed:
                 break
-        _, event, cases = min(splits)
+            work[event] = sum(self._work(each, case) for each in cases)
+        else:
+            event = min(work, key=work.__getitem__)
         if event in self._never_shared:
             self._split_on.add(event)
-        return cases
+        return list(filter(self._is_open, self._split(case, event, self._side)))
 
     def _work(self, case: _Case, parent: _Case) -> float:
         """A guess at a case's share of its parent's work, from how much of the gap it leaves."""
-        goal = min(self._best_down, 2.0)
-        return ((goal - case.least_down) / max(goal - parent.least_down, math.ulp(0))) ** 3
+        if (goal := self._best_cost) == math.inf:
+            return math.exp(parent.least - case.least)
+        return ((goal - case.least) / max(goal - parent.least, math.ulp(0))) ** 3
 
-    def _split(self, case: _Case, event: int) -> Iterator[_Case]:
+    def _split(self, case: _Case, event: int, side_of: _SideOf) -> Iterator[_Case]:
         _, shared, first, second = case
-        if detour := self._side(shared, first.avoids | {event}):
+        if detour := side_of(shared, first.avoids | {event}):
             yield self._case(shared, detour, second)
         # With equal sides, this case would mirror the one above.
-        if first.avoids != second.avoids and (
-            detour := self._side(shared, second.avoids | {event})
-        ):
+        if first.avoids != second.avoids and (detour := side_of(shared, second.avoids | {event})):
             yield self._case(shared, first, detour)
         if event not in self._never_shared:
             # Both routes gain the event's whole cost and no other gains more: they stay the best.
@@ -174,13 +182,13 @@ class PairSearch:
 
     def _case(self, shared: Events, first: _Side, second: _Side) -> _Case:
         self._consider(first.route, second.route)
-        least_down = both_down(self._graph.cost_of(shared), first.least, second.least)
-        return _Case(least_down, shared, first, second)
+        least = pair_cost(self._graph.cost_of(shared), first.least, second.least)
+        return _Case(least, shared, first, second)
 
     def _complete(self, case: _Case) -> None:
         """Look for a good pair early: the case's first route, and the best that keeps off it."""
         taken = frozenset(filter(self._matters, case.first.events - case.shared))
-        if backup := self._side(case.shared, taken):
+        if backup := self._quick_side(case.shared, taken):
             self._consider(case.first.route, backup.route)
 
     def _consider(self, *routes: Route) -> None:
@@ -190,12 +198,21 @@ class PairSearch:
             return
         if self._max_hops is not None and any(len(r.links) > self._max_hops for r in routes):
             return
-        down = both_down(*map(self._graph.cost_of, (both, first - both, second - both)))
-        if down < self._best_down:
-            self._best, self._best_down = (routes[0], routes[1]), down
+        cost = pair_cost(*map(self._graph.cost_of, (both, first - both, second - both)))
+        if cost < self._best_cost:
+            self._best, self._best_cost = (routes[0], routes[1]), cost
+
+    def _repriced(self, shared: Events, avoids: Events) -> RiskGraph:
+        return self._graph.repriced(dict.fromkeys(shared, 0.0) | dict.fromkeys(avoids, math.inf))
+
+    def _guess_side(self, shared: Events, avoids: Events) -> _Side | None:
+        """HA-1's route, whose cost is no bound."""
+        graph = self._repriced(shared, avoids)
+        route = cheapest_route(graph, self._source, self._target, self._max_hops, "once")
+        return route and _Side(avoids, route, graph.inner_events(route), graph.inner_cost(route))
 
     def _find_side(self, shared: Events, avoids: Events) -> _Side | None:
-        graph = self._graph.repriced(dict.fromkeys(shared, 0.0) | dict.fromkeys(avoids, math.inf))
+        graph = self._repriced(shared, avoids)
         router = Router(
             graph,
             self._target,

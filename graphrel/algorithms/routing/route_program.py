@@ -15,8 +15,8 @@ from scipy.sparse import coo_array
 from graphrel.algorithms.deadline import Deadline
 from graphrel.algorithms.interruptible import interruptible
 from graphrel.algorithms.routing.dijkstra import cheapest_route
+from graphrel.algorithms.routing.found import Found
 from graphrel.algorithms.routing.graph import RiskGraph, Route
-from graphrel.algorithms.routing.search import Found
 
 # HiGHS's tolerances are absolute, near 1e-6, and real costs are often smaller than that. So costs
 # are scaled until the known route costs this much, and anything dearer is left out.

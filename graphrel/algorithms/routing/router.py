@@ -2,23 +2,23 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import takewhile
 from typing import Literal
 
 from graphrel.algorithms.deadline import NEVER, Deadline
 from graphrel.algorithms.routing import subnetworks
-from graphrel.algorithms.routing.bound import DistanceBound
 from graphrel.algorithms.routing.dijkstra import (
     Payment,
     cheapest_route,
     cheapest_trails,
     hops_from,
 )
+from graphrel.algorithms.routing.distance_bound import DistanceBound
+from graphrel.algorithms.routing.found import TOLERANCE, Found
 from graphrel.algorithms.routing.graph import Events, RiskGraph, Route, Trail
 from graphrel.algorithms.routing.labels import search_labels
-from graphrel.algorithms.routing.search import Found
 from graphrel.errors import InputError
 
 Method = Literal["exact", "a1", "ha1", "ha2", "ha3", "exhaustive"]
@@ -62,6 +62,16 @@ class Router:
                     source, subnetworks.smallest_first(self.graph, self.budget)
                 )
         return None if route is None else self._bounded(route)
+
+    def equal_of(self, best: Found) -> Route | None:
+        """Another route that is as reliable as the `best`, if there is one."""
+        graph, nudge = self.graph, 10 * TOLERANCE * best.cost
+        links = (graph.site_count + link for link in best.route.links)
+        dearer = graph.repriced({link: graph.cost[link] + nudge for link in links})
+        other = replace(self, graph=dearer).find(best.route.sites[0])
+        if other is None or other.route == best.route:
+            return None
+        return other.route if graph.inner_cost(other.route) <= best.cost * (1 + TOLERANCE) else None
 
     def _exact(self, source: int) -> Found:
         best = self._quick(source)

@@ -25,7 +25,7 @@ def greedy_cover(graph: RiskGraph) -> Iterator[Events]:
 
 def smallest_first(graph: RiskGraph, budget: int) -> Iterator[Events]:
     """HA-3: `budget` sets of one group, then of two and so on, the safest groups first."""
-    safest_first = sorted(graph.groups_in_use, key=graph.cost.__getitem__)
+    safest_first = sorted(graph.groups_in_use, key=lambda group: -graph.probability[group])
     return islice(all_subsets(safest_first), 1 + budget)
 
 

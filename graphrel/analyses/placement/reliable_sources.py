@@ -14,6 +14,7 @@ from graphrel.algorithms.placement.problem import Objective as Objective
 from graphrel.algorithms.placement.problem import Problem
 from graphrel.analyses.events import Failures
 from graphrel.analyses.options import DEFAULT_SECONDS, Count, Positive
+from graphrel.analyses.ordered import Ordered
 from graphrel.analyses.placement import shared
 from graphrel.analyses.table import analysis
 from graphrel.errors import InputError, counted
@@ -72,7 +73,7 @@ def reliable_sources(
     is_open[standing] = False
     _check_count(k, len(net.sites), int(is_open.sum()), len(standing))
 
-    ordered = shared.Ordered.of(net, fail)
+    ordered = Ordered.of(net, fail)
     weights = shared.site_weights(net, weight)[ordered.site]
     positions = ordered.position[standing].tolist()
     problem = Problem(k, objective, model, weights, is_open[ordered.site], positions)

@@ -1,53 +1,13 @@
-"""What `sources` and `core` share: weights, a fixed order of sites, and the words for reach."""
+"""What `sources` and `core` share: weights, and the words for reach."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from graphrel.algorithms.model import BoolArray, FailureModel, FloatArray, IntArray
-from graphrel.analyses.events import Failures, failure_model
+from graphrel.algorithms.model import BoolArray, FloatArray
 from graphrel.errors import InputError, counted, some
 from graphrel.network import Network
-
-
-class Ordered(NamedTuple):
-    """A network's model in the order of its ids.
-
-    Ties between routes, trees and placements then fall the same way however the rows are ordered.
-    """
-
-    model: FailureModel
-    site: IntArray  # the network's site at each position
-    link: IntArray
-    position: IntArray  # of each of the network's sites
-
-    @staticmethod
-    def of(net: Network, fail: Failures) -> "Ordered":
-        model = failure_model(net, fail)
-        site, link, group = (_by_id(part.ids) for part in (net.sites, net.links, net.groups))
-        position, link_position, group_position = map(_inverse, (site, link, group))
-        group_count = np.diff(model.group_start)
-        memberships = np.argsort(np.repeat(link_position, group_count), kind="stable")
-        ordered = FailureModel(
-            ends=np.sort(position[model.ends[link]], axis=1),
-            link_probability=model.link_probability[link],
-            site_probability=model.site_probability[site],
-            group_probability=model.group_probability[group],
-            group_start=np.append(0, np.cumsum(group_count[link])),
-            group_index=group_position[model.group_index[memberships]],
-        )
-        return Ordered(ordered, site, link, position)
-
-
-def _by_id(ids: tuple[str, ...]) -> IntArray:
-    return np.array(sorted(range(len(ids)), key=ids.__getitem__), dtype=np.int64)
-
-
-def _inverse(order: IntArray) -> IntArray:
-    inverse = np.empty_like(order)
-    inverse[order] = np.arange(len(order))
-    return inverse
 
 
 def reads_weight(options: Mapping[str, Any]) -> list[str]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from graphrel.analyses.events import Failures
 from graphrel.analyses.options import DEFAULT_SECONDS, Count, Positive, Range
+from graphrel.analyses.ordered import Ordered
 from graphrel.analyses.placement import shared
 from graphrel.analyses.table import analysis
 from graphrel.network import Network
@@ -50,7 +51,7 @@ def tree_core(
     from graphrel.algorithms.placement.clock import Clock
     from graphrel.algorithms.placement.core import place_core
 
-    ordered = shared.Ordered.of(net, fail)
+    ordered = Ordered.of(net, fail)
     weights = shared.site_weights(net, weight)[ordered.site]
     core = place_core(ordered.model, weights, leaves, diameter, Clock(time_limit, progress_of))
 

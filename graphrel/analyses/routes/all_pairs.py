@@ -10,11 +10,11 @@ import numpy as np
 
 from graphrel.algorithms.deadline import Deadline
 from graphrel.algorithms.routing.batch import Batch, routes_to, split_targets
-from graphrel.algorithms.routing.graph import RiskGraph
 from graphrel.algorithms.routing.router import Method
-from graphrel.analyses.events import Failures, failure_model
+from graphrel.analyses.events import Failures
 from graphrel.analyses.options import Count, Positive
-from graphrel.analyses.routes import shared
+from graphrel.analyses.routes.methods import checked_budget, unproven
+from graphrel.analyses.routes.named_graph import NamedGraph
 from graphrel.analyses.spread import spread
 from graphrel.analyses.table import analysis
 from graphrel.errors import InputError, NoSolutionError, counted
@@ -23,6 +23,7 @@ from graphrel.result import Result
 
 # Over a million routes. With more, the answer itself outgrows an ordinary machine's memory.
 MOST_SITES = 1500
+_SECONDS_A_PAIR = 1e-5  # for a hurried route and its ids; the search leaves time for that
 
 
 @analysis("all_pairs", flag=("lightpath", "all_pairs"))
@@ -52,18 +53,23 @@ def all_pairs(
 
     For n sites, it takes n(n − 1)/2 searches. Those to one target share their bounds.
     """
-    deadline = Deadline.after(time_limit)
+    pairs = math.comb(len(net.sites), 2)
+    deadline = Deadline.after(time_limit and time_limit - pairs * _SECONDS_A_PAIR)
     if len(net.sites) > MOST_SITES:
         raise InputError(
             f"{len(net.sites):,} sites have too many pairs; the most is {MOST_SITES:,} sites. "
             "Choose a subgraph, with --where or --around."
         )
-    graph = RiskGraph.of(failure_model(net, fail))
-    order = sorted(range(len(net.sites)), key=net.site_ids.__getitem__)
-    budget = shared.checked_budget(method, budget)
-    work = partial(routes_to, graph, order, method, max_hops, budget, deadline)
-    batches = spread("Routing all pairs", work, split_targets(order), executor)
-    routes = [route for batch in batches for route in _named(net, batch)]
+    named = NamedGraph(net, fail)
+    work = partial(
+        routes_to, named.graph, method, max_hops, checked_budget(method, budget), deadline
+    )
+    batches = spread("Routing all pairs", work, split_targets(len(net.sites)), executor)
+    if left := [target for batch in batches for target in batch.left]:
+        from graphrel.algorithms.routing.hurried_pairs import hurried_routes  # SciPy loads slowly
+
+        batches.extend(hurried_routes(named.model, max_hops, left))
+    routes = list(_with_ids(named, batches))
     given_up = sum(batch.given_up for batch in batches)
     if not routes:
         raise NoSolutionError(
@@ -74,8 +80,8 @@ def all_pairs(
             + "."
         )
     routes.sort(key=itemgetter("source", "target"))
-    without_route = math.comb(len(order), 2) - len(routes) - given_up
-    unproven = sum(not route["exact"] for route in routes)
+    without_route = pairs - len(routes) - given_up
+    doubtful = sum(not route["exact"] for route in routes)
     hurried = any(batch.hurried for batch in batches)
     figures = np.concatenate([batch.figures for batch in batches])
     value, unavailability, upper = (math.fsum(column) / len(routes) for column in figures.T)
@@ -83,7 +89,7 @@ def all_pairs(
         method=method,
         value=value,
         unavailability=unavailability,
-        exact=not (unproven or given_up),
+        exact=not (doubtful or given_up),
         lower=value,
         upper=upper,
         details={
@@ -91,35 +97,36 @@ def all_pairs(
             "pairs_without_route": without_route,
             "pairs_given_up": given_up,
         },
-        warnings=_warnings(method, without_route, given_up, unproven, hurried),
+        warnings=_warnings(method, without_route, given_up, doubtful, hurried),
     )
 
 
-def _named(net: Network, batch: Batch) -> Iterator[dict[str, object]]:
-    site_ids = np.array(net.site_ids, dtype=object)[batch.sites].tolist()
-    link_ids = np.array(net.link_ids, dtype=object)[batch.links].tolist()
-    columns = batch.hops.tolist(), batch.figures[:, 0].tolist(), batch.proven.tolist()
-    site = link = 0
-    for hops, probability, exact in zip(*columns, strict=True):
-        yield {
-            "source": site_ids[site],
-            "target": site_ids[site + hops],
-            "probability": probability,
-            "exact": exact,
-            "sites": site_ids[site : site + hops + 1],
-            "links": link_ids[link : link + hops],
-        }
-        site, link = site + hops + 1, link + hops
+def _with_ids(named: NamedGraph, batches: list[Batch]) -> Iterator[dict[str, object]]:
+    all_sites, all_links = (np.array(ids, dtype=object) for ids in (named.site_ids, named.link_ids))
+    for batch in batches:
+        site_ids, link_ids = all_sites[batch.sites].tolist(), all_links[batch.links].tolist()
+        columns = batch.hops.tolist(), batch.figures[:, 0].tolist(), batch.proven.tolist()
+        site = link = 0
+        for hops, probability, exact in zip(*columns, strict=True):
+            yield {
+                "source": site_ids[site],
+                "target": site_ids[site + hops],
+                "probability": probability,
+                "exact": exact,
+                "sites": site_ids[site : site + hops + 1],
+                "links": link_ids[link : link + hops],
+            }
+            site, link = site + hops + 1, link + hops
 
 
 def _warnings(
-    method: Method, without_route: int, given_up: int, unproven: int, hurried: bool
+    method: Method, without_route: int, given_up: int, doubtful: int, hurried: bool
 ) -> list[str]:
     left_out = "of sites, which the mean and its bounds leave out."
     counts = {
         f"There is no route for {counted(without_route, 'pair')} {left_out}": without_route,
         f"The heuristic {method} failed on {counted(given_up, 'pair')} {left_out}": given_up,
-        shared.unproven(f"route for {counted(unproven, 'pair')}", method): unproven,
+        unproven(f"route for {counted(doubtful, 'pair')}", method): doubtful,
     }
     warnings = [warning for warning, count in counts.items() if count]
     if hurried and method != "exact":

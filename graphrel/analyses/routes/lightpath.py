@@ -1,12 +1,13 @@
 """The most reliable route between two sites."""
 
 from graphrel.algorithms.deadline import Deadline
-from graphrel.algorithms.routing.graph import RiskGraph
+from graphrel.algorithms.routing.found import Found
 from graphrel.algorithms.routing.router import Method as Method
 from graphrel.algorithms.routing.router import Router
-from graphrel.analyses.events import Failures, failure_model
+from graphrel.analyses.events import Failures
 from graphrel.analyses.options import DEFAULT_SECONDS, Count, Positive
-from graphrel.analyses.routes import shared
+from graphrel.analyses.routes.methods import checked_budget, unproven
+from graphrel.analyses.routes.named_graph import NamedGraph
 from graphrel.analyses.table import analysis
 from graphrel.errors import NoSolutionError, counted
 from graphrel.network import Network, SiteId
@@ -48,20 +49,28 @@ def lightpath(
     failures".
     """
     deadline = Deadline.after(time_limit)
-    start, end = net.find_site(source), net.find_site(target)
-    graph = RiskGraph.of(failure_model(net, fail))
-    budget = shared.checked_budget(method, budget)
-    router = Router(graph, end, method, max_hops, budget, deadline, only_source=start)
-    if not router.reaches(start):
-        raise shared.no_route(net, graph, start, end)
-    found = router.find(start)
-    if found is None:
+    named = NamedGraph(net, fail)
+    start, end = named.find_site(source), named.find_site(target)
+    budget = checked_budget(method, budget)
+    router = Router(named.graph, end, method, max_hops, budget, deadline, only_source=start)
+    return route_result(named, find_route(named, router, start), method)
+
+
+def find_route(named: NamedGraph, router: Router, source: int) -> Found:
+    if not router.reaches(source):
+        raise named.no_route(source, router.target)
+    if (found := router.find(source)) is None:
         raise NoSolutionError(
-            f"The heuristic {method} failed: it {_why_it_gave_up(router)}. A route between "
-            f"{shared.between(net, start, end)} does exist, and the method 'exact' finds the best."
+            f"The heuristic {router.method} failed: it {_why_it_gave_up(router)}. A route between "
+            f"{named.between(source, router.target)} does exist, and the method 'exact' finds the "
+            "best."
         )
-    sites, links = shared.hops(net, found.route)
-    value, unavailability, upper = found.figures(graph)
+    return found
+
+
+def route_result(named: NamedGraph, found: Found, method: Method) -> Result:
+    sites, links = named.hops(found.route)
+    value, unavailability, upper = found.figures(named.graph)
     return Result(
         method=method,
         value=value,
@@ -73,8 +82,8 @@ def lightpath(
         links=list(links),
         site_figures={"hop": sites},
         link_figures={"hop": links},
-        details={"groups": shared.group_ids(net, graph, graph.events(found.route))},
-        warnings=[] if found.proven else [shared.unproven("route", method)],
+        details={"groups": named.group_ids(named.graph.events(found.route))},
+        warnings=[] if found.proven else [unproven("route", method)],
     )
 
 

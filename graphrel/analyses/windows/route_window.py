@@ -5,20 +5,19 @@ from typing import Annotated
 
 import numpy as np
 
-from graphrel.algorithms.availability.route import route_unavailability
+from graphrel.algorithms.availability.route import route_curve
 from graphrel.algorithms.deadline import Deadline
-from graphrel.algorithms.model import FloatArray
+from graphrel.algorithms.routing.graph import Route
+from graphrel.algorithms.routing.router import Router
 from graphrel.analyses.events import Failures
 from graphrel.analyses.options import DEFAULT_SECONDS, Positive, Probability, Range
-from graphrel.analyses.routes.lightpath import lightpath
+from graphrel.analyses.routes.lightpath import find_route, route_result
+from graphrel.analyses.routes.named_graph import NamedGraph
 from graphrel.analyses.table import analysis
-from graphrel.analyses.windows import shared
-from graphrel.analyses.windows.shared import Window
+from graphrel.analyses.windows.curve import Window, exact_result
 from graphrel.errors import counted, some
 from graphrel.network import Network, SiteId
-from graphrel.network.columns import Columns
 from graphrel.network.probability import REPAIR_HOURS
-from graphrel.network.table import Table
 from graphrel.result import Result
 
 _MTTR = "mttr_hours"
@@ -57,42 +56,61 @@ def route_window(
     The measure is from Müllner, Dhama and Theel, "Deriving a good trade-off between system
     availability and time redundancy".
     """
-    route = lightpath(net, source, target, fail=fail, time_limit=time_limit and time_limit / 2)
-    groups = route.details["groups"]
-    probabilities, repairs, warnings = [], [], list(route.warnings)
-    for noun, part, ids, probability in [
-        ("link", net.links, route.links, net.links.probability),
-        ("group", net.groups, groups, net.groups.probability),
-        ("site", net.sites, route.sites, net.sites.availability),
-    ]:
-        rows = [part.index[id_] for id_ in ids if probability[part.index[id_]] < 1]
-        hours = net.links.mttr_hours[rows] if noun == "link" else _own_mttr(noun, part, rows)
-        if missing := [part.ids[rows[each]] for each in np.flatnonzero(np.isnan(hours))]:
-            warnings.append(
-                f"A repair is assumed to take {default_mttr_hours:g} h for "
-                f"{counted(len(missing), noun)} without {_MTTR}: {some(missing)}."
-            )
-        probabilities.append(probability[rows])
-        repairs.append(np.nan_to_num(hours, nan=default_mttr_hours))
-    curve = route_unavailability(
-        np.concatenate(probabilities), np.concatenate(repairs), interval_hours
-    )
-    deadline = Deadline.after(time_limit and time_limit / 2)
-    result = shared.exact_result(curve, window, target_availability, deadline)
+    deadline, for_route = (Deadline.after(time_limit and time_limit * part) for part in (1, 0.5))
+    named = NamedGraph(net, fail)
+    start, end = named.find_site(source), named.find_site(target)
+    router = Router(named.graph, end, deadline=for_route, only_source=start)
+    found = find_route(named, router, start)
+    # A search that was cut short may have proven another of several equally reliable routes.
+    is_settled = found.proven and not for_route.passed
+    route = route_result(named, found, "exact")
+    events, warnings = _events(net, named, found.route, default_mttr_hours)
+    details = dict(route.details)
+    if found.proven and not is_settled:
+        warnings.append("Time ran out before equally reliable routes were told apart.")
+    equal = router.equal_of(found) if is_settled else None
+    if equal and _events(net, named, equal, default_mttr_hours)[0] != events:
+        details["ties"] = True
+        warnings.append(
+            f"Ties matter here: the route by {some(named.hops(equal)[1])} is as reliable, but "
+            "fails and is repaired at another pace. The ids decide which is taken."
+        )
+    probability, hours = np.array(events).reshape(-1, 2).T
+    curve = route_curve(probability, hours, interval_hours)
+    result = exact_result(curve, window, target_availability, deadline)
     return replace(
         result,
-        exact=result.exact and route.exact,
-        upper=result.upper if route.exact else 1.0,
+        exact=result.exact and is_settled,
+        # The best route may be slower to repair, but its first attempt is as good.
+        lower=result.lower if is_settled else result.details["availability"][0],
+        upper=result.upper if is_settled else 1.0,
         sites=route.sites,
         links=route.links,
         site_figures=route.site_figures,
         link_figures=route.link_figures,
-        details=result.details | {"groups": groups},
-        warnings=result.warnings + warnings,
+        details=result.details | details,
+        warnings=[*result.warnings, *route.warnings, *warnings],
     )
 
 
-def _own_mttr(noun: str, part: Columns, rows: list[int]) -> FloatArray:
-    """For a site or a group, the time to repair is one of the user's properties."""
-    cells = {"id": part.ids, _MTTR: part.properties.get(_MTTR, [None] * len(part))}
-    return Table(f"{noun.title()}s", cells).take(rows).numbers(_MTTR, low=0)
+def _events(
+    net: Network, named: NamedGraph, route: Route, default_hours: float
+) -> tuple[list[tuple[float, float]], list[str]]:
+    """The probability and the repair time of all that can fail on the route, and the warnings."""
+    sites, links = named.hops(route)
+    events, warnings = [], []
+    for noun, part, ids, probability in [
+        ("link", net.links, links, net.links.probability),
+        ("group", net.groups, named.group_ids(named.graph.events(route)), net.groups.probability),
+        ("site", net.sites, sites, net.sites.availability),
+    ]:
+        rows = [part.index[id_] for id_ in ids if probability[part.index[id_]] < 1]
+        hours = part.mttr_hours[rows]
+        if missing := [part.ids[rows[each]] for each in np.flatnonzero(np.isnan(hours))]:
+            warnings.append(
+                f"A repair is assumed to take {default_hours:g} h for "
+                f"{counted(len(missing), noun)} without {_MTTR}: {some(missing)}."
+            )
+        hours = np.nan_to_num(hours, nan=default_hours)
+        events += zip(probability[rows].tolist(), hours.tolist(), strict=True)
+    return sorted(events), warnings

@@ -71,9 +71,7 @@ def stabilizing_window(
     result, warnings = None, []
     if method != "simulate":
         share = 0.5 if method == "auto" else 1  # leave time to simulate
-        progress = timed_progress(
-            "Solving", Deadline.after(time_limit and share * time_limit)
-        )
+        progress = timed_progress("Solving", Deadline.after(time_limit and share * time_limit))
         try:
             recovery = bfs_exact.find_recovery(system, progress)
             curve = bfs_exact.bfs_curve(recovery, fault_probability, at, progress)

@@ -19,14 +19,26 @@ class DistanceBound:
     def __init__(self, graph: RiskGraph, target: int, horizon: float = math.inf) -> None:
         self._cost = graph.cost
         self.arrival, self._payment_starts = _flood(graph, target, horizon)
+        self._credits: dict[int, _Credit] = {}
 
     def remaining(self, site: int, paid: Events) -> float:
         """The least cost between `site` and the target for a route that has `paid` for groups."""
-        arrival = bound = self.arrival[site]
-        for group in paid:
-            if (lead := arrival - self._payment_starts.get(group, math.inf)) > 0:
-                bound -= min(lead, self._cost[group])
-        return max(bound, 0.0)
+        if (credit := self._credits.get(site)) is None:
+            credit = _Credit(self.arrival[site], self._payment_starts, self._cost)
+            self._credits[site] = credit
+        return max(self.arrival[site] - sum(map(credit.__getitem__, paid)), 0.0)
+
+
+class _Credit(dict[int, float]):
+    """How much of each group the flood had paid for by the time `now`."""
+
+    def __init__(self, now: float, starts: dict[int, float], cost: list[float]) -> None:
+        self._now, self._starts, self._cost = now, starts, cost
+
+    def __missing__(self, group: int) -> float:
+        lead = self._now - self._starts.get(group, math.inf)
+        paid = self[group] = min(lead, self._cost[group]) if lead > 0 else 0.0
+        return paid
 
 
 def _flood(graph: RiskGraph, target: int, horizon: float) -> tuple[list[float], dict[int, float]]:

@@ -7,6 +7,11 @@ import numpy as np
 from graphrel.algorithms.model import FailureModel, FloatArray, IntArray
 
 
+def cost_of(probability: FloatArray) -> FloatArray:
+    with np.errstate(divide="ignore"):
+        return np.abs(np.log(probability))
+
+
 class Prices(NamedTuple):
     """A link that cannot work, for whatever reason, costs infinity."""
 
@@ -18,15 +23,8 @@ class Prices(NamedTuple):
 
     @staticmethod
     def of(model: FailureModel) -> "Prices":
-        with np.errstate(divide="ignore"):
-            site, own, group = (
-                np.abs(np.log(part))
-                for part in (
-                    model.site_probability,
-                    model.link_probability,
-                    model.group_probability,
-                )
-            )
+        parts = model.site_probability, model.link_probability, model.group_probability
+        site, own, group = map(cost_of, parts)
         member = model.member_links
         due = group[model.group_index]
         link: FloatArray = own + np.bincount(member, due, model.link_count)
@@ -36,6 +34,15 @@ class Prices(NamedTuple):
         share = own + np.bincount(member, due / np.maximum(sharers, 1), model.link_count)
         shares_groups = bool(((sharers > 1) & (due > 0)).any())
         return Prices(model.ends, site, link, np.where(live, share, np.inf), shares_groups)
+
+    def arcs(self, link_cost: FloatArray) -> tuple[IntArray, IntArray, IntArray]:
+        """Each site and neighbour, in order, with the first of the cheapest links between them."""
+        size, live = len(self.site), np.flatnonzero(np.isfinite(link_cost))
+        links = np.repeat(live[np.argsort(link_cost[live], kind="stable")], 2)
+        side = np.arange(len(links)) % 2
+        pairs = self.ends[links, side] * size + self.ends[links, 1 - side]
+        pairs, best = np.unique(pairs, return_index=True)
+        return pairs // size, pairs % size, links[best]
 
     def last_hop_miss(self, united: bool) -> FloatArray:
         """For each site, a chance of being missed that only a source on the site itself can beat.

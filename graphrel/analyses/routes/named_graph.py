@@ -1,0 +1,69 @@
+"""Between a Network's ids and the graph that routes are searched in."""
+
+from graphrel.algorithms.routing.dijkstra import hops_from
+from graphrel.algorithms.routing.graph import Events, RiskGraph, Route
+from graphrel.analyses.events import Failures
+from graphrel.analyses.ordered import Ordered
+from graphrel.errors import NoSolutionError, counted, some
+from graphrel.network import Network, SiteId
+
+_MOST_NAMES = 10
+
+
+class NamedGraph:
+    """The graph is in the order of the ids, so no route depends on the order of the rows."""
+
+    def __init__(self, net: Network, fail: Failures) -> None:
+        ordered = Ordered.of(net, fail)
+        self._net, self._position = net, ordered.position
+        self.model, self.graph = ordered.model, RiskGraph.of(ordered.model)
+        self.site_ids, self.link_ids = sorted(net.site_ids), sorted(net.link_ids)
+        self._group_ids = sorted(net.groups.ids)
+
+    def find_site(self, site: SiteId) -> int:
+        return int(self._position[self._net.find_site(site)])
+
+    def title(self, site: int) -> str:
+        return self._net.site_title(self.site_ids[site])
+
+    def between(self, source: int, target: int) -> str:
+        return f"{self.title(source)} and {self.title(target)}"
+
+    def hops(self, route: Route) -> tuple[dict[str, float], dict[str, float]]:
+        """The ids of a route's sites, numbered from 0, and of its links, numbered from 1."""
+        return (
+            {self.site_ids[site]: hop for hop, site in enumerate(route.sites)},
+            {self.link_ids[link]: hop for hop, link in enumerate(route.links, 1)},
+        )
+
+    def group_ids(self, events: Events) -> list[str]:
+        first = self.graph.first_group
+        return [self._group_ids[event - first] for event in sorted(events) if event >= first]
+
+    def in_words(self, events: Events) -> str:
+        links = range(self.graph.site_count, self.graph.first_group)
+        kinds = {
+            "group": self.group_ids(events),
+            "site": sorted(self.title(event) for event in events if event < links.start),
+            "link": sorted(self.link_ids[each - links.start] for each in events if each in links),
+        }
+        return " and ".join(
+            f"the {kind}{'s' * (len(names) > 1)} {some(names, _MOST_NAMES)}"
+            for kind, names in kinds.items()
+            if names
+        )
+
+    def no_route(self, source: int, target: int) -> NoSolutionError:
+        """The error for two sites that no route joins, with the reason."""
+        down = [site for site in (source, target) if not self.graph.probability[site]]
+        distance = hops_from(self.graph, source)
+        if down:
+            reason = f"{self.title(down[0])} is down"
+        elif target in distance:
+            reason = f"the shortest has {counted(distance[target], 'hop')}, more than the limit"
+        elif all(self.graph.probability):
+            reason = "they are in separate parts of the network"
+        else:
+            reason = "no links that can work join them"
+        between = self.between(source, target)
+        return NoSolutionError(f"There is no route between {between}: {reason}.")
