@@ -1,0 +1,1 @@
+"""What do the services get, against what was promised?"""

@@ -1,0 +1,152 @@
+"""What does each service get, and which contracts are at risk?"""
+
+from collections.abc import Mapping
+from concurrent.futures import Executor
+from typing import Annotated, Any
+
+import numpy as np
+
+from graphrel.algorithms.availability.services.needs import BOTH, Needs, exact_figures
+from graphrel.algorithms.deadline import Deadline
+from graphrel.algorithms.model import BoolArray, FloatArray
+from graphrel.analyses.contracts.any_route import figures_by_any_route, left_on_one_route
+from graphrel.analyses.contracts.breaches import Periods, breach_figures
+from graphrel.analyses.contracts.portfolio import Portfolio
+from graphrel.analyses.events import Failures
+from graphrel.analyses.options import DEFAULT_SECONDS, Positive, Range
+from graphrel.analyses.table import analysis
+from graphrel.analyses.weights import reads_weight, weights_of
+from graphrel.errors import InputError, counted, some
+from graphrel.network import REPAIRS, SERVICES, Network
+from graphrel.network.probability import HOURS_A_YEAR
+from graphrel.result import Result
+
+_ROUNDING = 1e-12  # of a downtime: a service that just meets its SLA is not under it
+_KINDS = ("links", "sites", "groups")  # as the events are numbered
+
+
+def _reads(options: Mapping[str, Any]) -> list[str]:
+    return [SERVICES, REPAIRS, *reads_weight(options)]
+
+
+@analysis("services", reads=_reads)
+def service_levels(
+    net: Network,
+    period_days: Annotated[float, Range(1e-6, 36_525)] = 30,
+    runs: Annotated[int, Range(0, 10**12)] = 100_000,
+    seed: Annotated[int, Range(0)] = 0,
+    weight: str | None = None,
+    *,
+    fail: Failures = (),
+    time_limit: Positive | None = DEFAULT_SECONDS,
+    memory_gib: Positive = 2.0,
+    executor: Executor | None = None,
+) -> Result:
+    """Each service's availability. `value` is their mean, weighted by the property `weight`.
+
+    A service is up when all the distinct events of its route are, or those of its backup. One with
+    no route is up when its ends are joined. `services` are those under their `sla`, worst first.
+
+    `service_figures` has `availability`, `unavailability`, `outages_a_year`, `mean_outage_hours`
+    and `breach`: the chance that the downtime in one period exceeds what the SLA allows. That
+    alone is simulated, from `runs` periods (0 for none); `exact` speaks of the availabilities.
+
+    `details["shared"]` has, for each protected service, the `links`, `groups` and `sites` on the
+    way that take both its routes down. `details["down"]` and `details["unprotected"]` list the
+    services that are lost, by `fail` or a broken route, and those that are left on one route.
+
+    >>> from graphrel import read
+    >>> from graphrel.examples import GERMANY
+    >>> result = service_levels(read(GERMANY), runs=0)
+    >>> result.services, result.details["shared"]["port-control"]["groups"]
+    (['studio-video', 'port-control'], ['elbe-tunnel'])
+
+    The exact figures take time in proportion to the routes' lengths, plus one `reach` for each
+    site that is needed to touch all services without a route.
+    """
+    deadline = Deadline.after(time_limit)
+    if not len(net.services):
+        raise InputError(
+            f"There are no services{'' if net.selection.is_whole else ' in this subgraph'}. List "
+            "them in services.csv beside the links, or name their file or query with --services."
+        )
+    weights = weights_of(net, net.services, weight)
+    portfolio = Portfolio.of(net, fail)
+    working, repairs, free = portfolio.working, portfolio.repairs, portfolio.takes_any_route
+    up, down, outages = exact_figures(portfolio.needs, working, repairs.hours, len(free))
+    is_lost = portfolio.lost == BOTH
+    up[is_lost], down[is_lost] = 0.0, 1.0
+    most_up, least_down, warnings = up.copy(), down.copy(), list[str]()
+    if free.any():
+        share = 0.5 if runs and not np.isnan(net.services.sla).all() else 1.0
+        seconds = None if time_limit is None else share * deadline.seconds_left
+        up[free], down[free], most_up[free], least_down[free], outages[free] = figures_by_any_route(
+            portfolio, seconds, memory_gib, warnings
+        )
+    exact = not warnings
+    figures = {"availability": up, "unavailability": down}
+    figures |= {} if exact else {"unavailability_least": least_down}
+    figures["outages_a_year"] = HOURS_A_YEAR * outages
+    figures["mean_outage_hours"] = down / np.where(outages > 0, outages, np.nan)
+    shared = _shared(net, portfolio.needs_as_built, portfolio.is_protected)
+    counts = [
+        sum(map(len, shared[id_].values())) if id_ in shared else np.nan for id_ in net.services.ids
+    ]
+    figures["shared_risks"] = np.array(counts, dtype=np.float64)
+
+    is_lost = most_up == 0
+    periods = Periods(24 * period_days, runs, seed, deadline, executor)
+    breaches, details = breach_figures(portfolio, is_lost, periods, warnings)
+    unprotected = ~is_lost & ((portfolio.lost > 0) | left_on_one_route(portfolio))
+    ids = net.services.ids
+    worst_first = sorted(range(len(ids)), key=lambda each: (-down[each], ids[each]))
+    is_under = _is_under(down, net.services.sla)
+
+    def listed(chosen: BoolArray) -> list[str]:
+        return [ids[each] for each in worst_first if chosen[each]]
+
+    if lost := listed(is_lost):
+        warnings.append(f"{counted(len(lost), 'service')} cannot work at all: {some(lost)}.")
+    value, unavailability, upper = (
+        float(np.average(c, weights=weights)) for c in (up, down, most_up)
+    )
+    return Result(
+        method="exact" if exact else "bounds",
+        value=value,
+        unavailability=unavailability,
+        exact=exact,
+        lower=value,
+        upper=upper,
+        services=listed(is_under),
+        service_figures={
+            name: _by_id(ids, column, worst_first) for name, column in (figures | breaches).items()
+        },
+        details={"shared": shared, "down": lost, "unprotected": listed(unprotected), **details},
+        warnings=[*warnings, *repairs.warnings(portfolio.used)],
+    )
+
+
+def _is_under(down: FloatArray, sla: FloatArray) -> BoolArray:
+    """A probability near 1 is only known to its last bit, and so is what it leaves for downtime."""
+    return np.asarray(down > (1 - sla) * (1 + _ROUNDING) + np.where(sla < 1, 2.0**-52, 0.0))
+
+
+def _by_id(ids: tuple[str, ...], column: FloatArray, order: list[int]) -> dict[str, float]:
+    values = column.tolist()
+    return {ids[each]: values[each] for each in order if values[each] == values[each]}
+
+
+def _shared(net: Network, needs: Needs, is_protected: BoolArray) -> dict[str, dict[str, list[str]]]:
+    ids = net.link_ids + net.site_ids + net.groups.ids
+    first_site, first_group = len(net.links), len(net.links) + len(net.sites)
+    both = needs.where(is_protected[needs.service] & (needs.role == BOTH))
+    both = both.where((first_site + net.services.ends[both.service].T != both.event).all(axis=0))
+    shared: dict[str, dict[str, list[str]]] = {
+        net.services.ids[service]: {kind: [] for kind in _KINDS}
+        for service in np.flatnonzero(is_protected).tolist()
+    }
+    rows = zip(both.service.tolist(), both.event.tolist(), strict=True)
+    for service, event in sorted(rows, key=lambda row: ids[row[1]]):
+        kind = _KINDS[(event >= first_site) + (event >= first_group)]
+        shared[net.services.ids[service]][kind].append(ids[event])
+    return shared
