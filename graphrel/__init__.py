@@ -40,6 +40,7 @@ _MODULE_OF = {
     "ServerError": "errors",
     "all_pairs": "analyses.routes.all_pairs",
     "chain_window": "analyses.windows.chain_window",
+    "check": "inventory.checking",
     "connect": "store",
     "disasters": "analyses.geography.disasters",
     "export": "inventory",

@@ -96,7 +96,7 @@ def analysis(
 def _based_on(net: Network, result: Result, properties: list[str]) -> dict[str, Any]:
     return {
         "warnings": list(dict.fromkeys([*result.warnings, *net.warnings, *net.estimate_warnings])),
-        "basis": Basis(net.fingerprint(properties), net.selection, tuple(properties)),
+        "basis": Basis.of(net, properties),
     }
 
 
