@@ -118,7 +118,7 @@ def large_networks(quick):
     net = network(graphs[name])
     bounded, gap = measure(f"{name}, tolerance 1e-9", net, tolerance=1e-9)
     exact, _ = measure(name, net)
-    with mock.patch.object(one_part, "_ROUNDING", 0.0):
+    with mock.patch.object(one_part, "ROUNDING", 0.0):
         measure(f"{name}, keeping states too unlikely to change a digit", net)
     if "Kdl" in graphs:
         measure("Kdl", network(graphs["Kdl"]))

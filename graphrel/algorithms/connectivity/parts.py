@@ -28,35 +28,33 @@ class Part(NamedTuple):
         return len(self.site_at) // 2
 
 
-def independent_parts(
-    site_at: IntArray,
-    block: IntArray,
-    terminal: BoolArray,
-    own_event: IntArray,
-    group_start: IntArray,
-    group_event: IntArray,
-    shared: BoolArray,
-) -> list[Part]:
+class Blocks(NamedTuple):
+    """The network between the terminals, with each block on sites of its own."""
+
+    site_at: IntArray  # -1 for a link that is gone
+    block: IntArray  # by link
+    terminal: BoolArray
+    own_event: IntArray  # by link
+    group_start: IntArray  # link i is in the groups group_event[group_start[i]:group_start[i + 1]]
+    group_event: IntArray
+    shared: BoolArray  # by event: a site or a group that links still have in common
+
+
+def independent_parts(blocks: Blocks) -> list[Part]:
     """One part for each block, or for each set of blocks that groups tie together."""
-    links, part_start = _sort_links(site_at, block, len(terminal), group_start, group_event, shared)
-    numbers = np.zeros(len(terminal), np.int64), np.zeros(len(shared), np.int64)
-    network = site_at, block, terminal, own_event, group_start, group_event, shared
+    links, part_start = _sort_links(blocks)
+    numbers = np.zeros(len(blocks.terminal), np.int64), np.zeros(len(blocks.shared), np.int64)
     return [
-        Part(*_cut_out(links[first:end], *network, *numbers))
+        Part(*_cut_out(blocks, links[first:end], *numbers))
         for first, end in pairwise(part_start.tolist())
     ]
 
 
 @kernel
-def _sort_links(
-    site_at: IntArray,
-    block: IntArray,
-    blocks: int,
-    group_start: IntArray,
-    group_event: IntArray,
-    shared: BoolArray,
-) -> tuple[IntArray, IntArray]:
+def _sort_links(network: Blocks) -> tuple[IntArray, IntArray]:
     """The links that are left, by part and then by block, and where each part begins."""
+    site_at, block, terminal, _, group_start, group_event, shared = network
+    blocks = len(terminal)
     tied, seen_in = np.zeros(blocks, np.int64), np.zeros(len(shared), np.int64)
     for each in range(blocks):
         tied[each] = each
@@ -92,21 +90,13 @@ def _sort_links(
 
 @kernel
 def _cut_out(
-    links: IntArray,
-    site_at: IntArray,
-    block: IntArray,
-    terminal: BoolArray,
-    own_event: IntArray,
-    group_start: IntArray,
-    group_event: IntArray,
-    shared: BoolArray,
-    site_number: IntArray,
-    event_number: IntArray,
+    blocks: Blocks, links: IntArray, site_number: IntArray, event_number: IntArray
 ) -> tuple[IntArray, BoolArray, IntArray, IntArray, IntArray, IntArray]:
     """The fields of a Part. The two `_number` arrays hold 0 until a part has numbered an item.
 
     Blocks are strung together, terminal to terminal: the string holds exactly when each does.
     """
+    site_at, block, terminal, own_event, group_start, group_event, shared = blocks
     count = len(links)
     room = 2 * count
     for link in links:

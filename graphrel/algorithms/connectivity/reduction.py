@@ -21,7 +21,8 @@ from graphrel.algorithms.connectivity.graph import (
     depth_first,
     event_probabilities,
 )
-from graphrel.algorithms.connectivity.parts import Part, independent_parts
+from graphrel.algorithms.connectivity.parts import Blocks, Part, independent_parts
+from graphrel.algorithms.connectivity.same_links import first_alike
 from graphrel.algorithms.model import BoolArray, FailureModel, FloatArray, IntArray
 
 # How an event is derived. Plain ints would have `_derive` compiled once for each.
@@ -37,6 +38,14 @@ class Reduced(NamedTuple):
     parts: list[Part]
 
 
+class _Events(NamedTuple):
+    """The first three fields of `Reduced`, with room for the events that are yet to be derived."""
+
+    chance: FloatArray
+    recipe: IntArray
+    required: BoolArray
+
+
 def reduce_network(model: FailureModel, terminal: BoolArray, keep_certain: bool) -> Reduced | None:
     """None if the terminals are apart. Events of probability 0 or 1 stay with `keep_certain`."""
     works, site_at = event_probabilities(model), model.ends.ravel()
@@ -48,31 +57,23 @@ def reduce_network(model: FailureModel, terminal: BoolArray, keep_certain: bool)
     tree, reached = depth_first(site_at, start, halves, outages, terminal)
     if not reached:
         return None
-    groups = model.group_start, model.group_index + (len(works) - model.group_count)
     room = len(works) + 2 * model.link_count + len(model.group_index)
-    chance, recipe = np.zeros((room, 2)), np.zeros((room, 3), np.int64)
-    required = np.zeros(room, np.bool_)
-    site_at, block, terminal = _split(site_at, outages, terminal, tree, reached, *groups, required)
-    events, own_event, shared = _fold_groups(
-        works, block, *groups, keep_certain, required, chance, recipe
+    events = _Events(np.zeros((room, 2)), np.zeros((room, 3), np.int64), np.zeros(room, np.bool_))
+    blocks = Blocks(
+        site_at=np.zeros(2 * model.link_count, np.int64),
+        block=np.zeros(model.link_count, np.int64),
+        terminal=np.zeros(2 * model.site_count, np.bool_),
+        own_event=np.arange(model.link_count),
+        group_start=model.group_start,
+        group_event=model.group_index + (len(works) - model.group_count),
+        shared=np.zeros(room, np.bool_),
     )
-    start, halves = adjacency(site_at, len(terminal))
-    events = _merge(
-        site_at,
-        start,
-        halves,
-        terminal,
-        own_event,
-        *groups,
-        shared,
-        events,
-        required,
-        chance,
-        recipe,
-    )
-    parts = independent_parts(site_at, block, terminal, own_event, *groups, shared)
+    _split(site_at, outages, terminal, tree, reached, blocks, events.required)
+    count = _fold_groups(works, keep_certain, blocks, events)
+    count = _merge(blocks, *adjacency(blocks.site_at, len(blocks.terminal)), events, count)
+    chance, recipe, required = events.chance[:count], events.recipe[:count], events.required[:count]
     all_required = Chance(*_all_work(chance, required))
-    return Reduced(chance[:events], recipe[:events], required[:events], all_required, parts)
+    return Reduced(chance, recipe, required, all_required, independent_parts(blocks))
 
 
 @kernel
@@ -82,18 +83,17 @@ def _split(
     terminal: BoolArray,
     tree: IntArray,
     reached: int,
-    group_start: IntArray,
-    group_event: IntArray,
+    blocks: Blocks,
     required: BoolArray,
-) -> tuple[IntArray, IntArray, BoolArray]:
+) -> None:
     """Give each block between terminals a copy of the site that it hangs from, and drop the rest.
 
-    Gives the new `site_at`, each link's block (0 for none) and the new terminals. Marks what
-    every route needs: terminals, the cut sites between them, and the groups of bridges.
+    Fills in the first three fields of `blocks`, with block 0 for a link in none. Marks what every
+    route needs: terminals, the cut sites between them, and the groups of bridges.
     """
+    new_site_at, block, new_terminal, _, group_start, group_event, _ = blocks
     links, sites = len(outages), len(terminal)
     block_above = np.zeros(sites, np.int64)  # a block is named by the rank of its second site
-    new_terminal = np.zeros(2 * sites, np.bool_)
     for rank in range(reached):
         site = tree[ORDER, rank]
         if terminal[site]:
@@ -109,7 +109,6 @@ def _split(
             if tree[LOW, site] == rank:
                 for member in range(group_start[link], group_start[link + 1]):
                     required[group_event[member]] = True
-    new_site_at, block = np.zeros(2 * links, np.int64), np.zeros(links, np.int64)
     for link in range(links):
         a, b = site_at[2 * link], site_at[2 * link + 1]
         if not outages[link]:
@@ -118,13 +117,11 @@ def _split(
             site = site_at[half]
             inside = site if block_above[site] == block[link] else sites + block[link]
             new_site_at[half] = inside if block[link] else -1
-    return new_site_at, block, new_terminal
 
 
 @kernel
-def _derive(
-    chance: FloatArray, recipe: IntArray, event: int, how: np.int64, a: int, b: int
-) -> None:
+def _derive(events: _Events, event: int, how: np.int64, a: int, b: int) -> None:
+    chance, recipe, _ = events
     both, neither = chance[a, 0] * chance[b, 0], chance[a, 1] * chance[b, 1]
     one = chance[a, 0] * chance[b, 1] + chance[a, 1] * chance[b, 0]
     works = both + one if how == _EITHER else both
@@ -134,57 +131,51 @@ def _derive(
 
 
 @kernel
-def _fold_groups(
-    works: FloatArray,
-    block: IntArray,
-    group_start: IntArray,
-    group_event: IntArray,
-    keep_certain: bool,
-    required: BoolArray,
-    chance: FloatArray,
-    recipe: IntArray,
-) -> tuple[int, IntArray, BoolArray]:
-    """Fill in `chance`, and fold each group that has one link left into that link's event.
+def _fold_groups(works: FloatArray, keep_certain: bool, blocks: Blocks, events: _Events) -> int:
+    """Make one event of the groups that have the same links left, and of a link and its own groups.
 
-    Gives the number of events, each link's event, and the sites and groups that links share.
+    Fills in `chance`, `own_event` and `shared`. Gives the number of events.
     """
-    events, links = len(works), len(block)
-    shared = np.zeros(events, np.bool_)
-    for event in range(events):
-        chance[event, 0], chance[event, 1] = works[event], 1 - works[event]
-        shared[event] = not required[event] and (keep_certain or works[event] < 1)
-    members = np.zeros(events, np.int64)
+    _, block, _, own_event, group_start, group_event, shared = blocks
+    count, links = len(works), len(block)
+    for event in range(count):
+        events.chance[event, 0], events.chance[event, 1] = works[event], 1 - works[event]
+        shared[event] = not events.required[event] and (keep_certain or works[event] < 1)
+    if len(group_event) == 0:
+        return count
+    is_left, members = np.zeros(links, np.bool_), np.zeros(count, np.int64)
     for link in range(links):
+        is_left[link] = block[link] > 0
         for member in range(group_start[link], group_start[link + 1]):
             members[group_event[member]] += block[link] > 0
-    own_event = np.zeros(links, np.int64)
+    first = first_alike(group_start, group_event, count, is_left)
+    # Of groups that are alike, the first leads. The new event takes its place in each link.
+    leader, merged = np.zeros(count, np.int64), np.zeros(count, np.int64)
+    for group in range(links, len(works)):
+        if shared[group] and members[group] > 1:
+            lead = leader[first[group]]
+            if lead == 0:
+                leader[first[group]] = merged[group] = group
+                continue
+            _derive(events, count, _BOTH, merged[lead], group)
+            shared[merged[lead]], shared[group], shared[count] = False, False, True
+            merged[lead], count = count, count + 1
     for link in range(links):
-        own = link
-        for member in range(group_start[link], group_start[link + 1]):
+        for member in range(group_start[link], group_start[link + 1] if block[link] else 0):
             group = group_event[member]
-            if block[link] and shared[group] and members[group] == 1:
-                _derive(chance, recipe, events, _BOTH, own, group)
-                own, events, shared[group] = events, events + 1, False
-        own_event[link] = own
-    return events, own_event, shared
+            if merged[group]:
+                group_event[member] = merged[group]
+            elif shared[group] and members[group] == 1:
+                _derive(events, count, _BOTH, own_event[link], group)
+                own_event[link], shared[group], count = count, False, count + 1
+    return count
 
 
 @kernel
-def _merge(
-    site_at: IntArray,
-    start: IntArray,
-    halves: IntArray,
-    terminal: BoolArray,
-    own_event: IntArray,
-    group_start: IntArray,
-    group_event: IntArray,
-    shared: BoolArray,
-    events: int,
-    required: BoolArray,
-    chance: FloatArray,
-    recipe: IntArray,
-) -> int:
+def _merge(blocks: Blocks, start: IntArray, halves: IntArray, events: _Events, count: int) -> int:
     """Merge the links that share no group, in place. Gives the number of events."""
+    site_at, _, terminal, own_event, group_start, group_event, shared = blocks
+    chance, _, required = events
     links, sites = len(site_at) // 2, len(terminal)
     place = np.zeros(2 * links, np.int64)  # of each half in `halves`
     for position in range(start[sites]):
@@ -216,8 +207,8 @@ def _merge(
                     half_to[other] = half
                 else:
                     a, b = own_event[twin >> 1], own_event[half >> 1]
-                    _derive(chance, recipe, events, _EITHER, a, b)
-                    own_event[twin >> 1], events = events, events + 1
+                    _derive(events, count, _EITHER, a, b)
+                    own_event[twin >> 1], count = count, count + 1
                     site_at[half] = site_at[half ^ 1] = -1
                     if not waiting[other]:
                         queue[tail % sites], waiting[other], tail = other, True, tail + 1
@@ -231,23 +222,23 @@ def _merge(
         a, b = own_event[first >> 1], own_event[second >> 1]
         near, far = site_at[first ^ 1], site_at[second ^ 1]
         if not terminal[site]:
-            _derive(chance, recipe, events, _BOTH, a, b)
-            _derive(chance, recipe, events + 1, _BOTH, events, links + site)
+            _derive(events, count, _BOTH, a, b)
+            _derive(events, count + 1, _BOTH, count, links + site)
         elif terminal[near] and terminal[far] and chance[a, 0] + chance[b, 0] > 0:
             # The site needs one of its links, and passes traffic on if it has both.
-            _derive(chance, recipe, events, _EITHER, a, b)
-            _derive(chance, recipe, events + 1, _BOTH_GIVEN_EITHER, a, b)
-            required[events] = True
+            _derive(events, count, _EITHER, a, b)
+            _derive(events, count + 1, _BOTH_GIVEN_EITHER, a, b)
+            required[count] = True
         else:
             continue
-        own_event[first >> 1], events = events + 1, events + 2
+        own_event[first >> 1], count = count + 1, count + 2
         site_at[first], place[first] = far, place[second ^ 1]
         halves[place[first]] = first
         site_at[second] = site_at[second ^ 1] = -1
         for other in (near, far):
             if not waiting[other]:
                 queue[tail % sites], waiting[other], tail = other, True, tail + 1
-    return events
+    return count
 
 
 @kernel

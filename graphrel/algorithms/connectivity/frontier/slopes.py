@@ -1,10 +1,13 @@
 """How a part's reliability depends on each of its events, from the record of one sweep."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from graphrel.algorithms.compiled import kernel
+from graphrel.algorithms.connectivity.frontier.layers import DROPPED, JOINED, PARTED, Indexes
 from graphrel.algorithms.connectivity.frontier.steps import EVENT, Plan
-from graphrel.algorithms.connectivity.frontier.sweep import DROPPED, JOINED, PARTED, Indexes, Swept
+from graphrel.algorithms.connectivity.frontier.sweep import Swept
 from graphrel.algorithms.model import FloatArray, IntArray
 
 # The columns of a table of slopes. A slope is R(the event works) − R(it fails).
@@ -14,44 +17,62 @@ BYTES_PER_RECORD = 16  # two successors and a mass
 _STATES_A_CALL = 20_000_000  # then a kernel returns, for Ctrl-C
 
 
+class Record(NamedTuple):
+    """A sweep's states as a diagram, to be gone through again under any chances."""
+
+    event: IntArray  # by step
+    start: IntArray  # the states before each step
+    successors: Indexes  # (states, 2): a place in the next layer, or JOINED, PARTED or DROPPED
+
+    @staticmethod
+    def of(plan: Plan, swept: Swept) -> "Record":
+        return Record(plan.steps[:, EVENT].copy(), swept.step_start, swept.successors)
+
+    @property
+    def widest(self) -> int:
+        return int((self.start[1:] - self.start[:-1]).max())
+
+    @property
+    def stretches(self) -> list[tuple[int, int]]:
+        """The first step and the end of each call of a kernel."""
+        steps, stride = len(self.event), max(1, _STATES_A_CALL // self.widest)
+        return [(first, min(first + stride, steps)) for first in range(0, steps, stride)]
+
+
 def slopes_of(plan: Plan, swept: Swept, chance: FloatArray) -> tuple[list[float], FloatArray]:
     """The masses that work, fail and were dropped under `chance`, and each event's slope.
 
     LIKELY takes dropped states to end as most states do.
     """
-    start, steps = swept.step_start, len(plan.steps)
-    record = plan.steps, chance, swept.successors, start
-    stride = max(1, _STATES_A_CALL // (widest := int((start[1:] - start[:-1]).max())))
-    mass, ends, slope = np.zeros(start[-1] + 1), np.zeros(3), np.zeros((len(chance), 3))
-    mass[0] = 1.0
-    for first in range(0, steps, stride):
-        _forward(*record, mass, ends, slope, first, min(first + stride, steps))
+    record = Record.of(plan, swept)
+    mass, ends, slope = np.zeros(record.start[-1] + 1), np.zeros(3), np.zeros((len(chance), 3))
+    mass[0], stretches = 1.0, record.stretches
+    for stretch in stretches:
+        _forward(record, stretch, chance, mass, ends, slope)
     # For each state of two layers: the chance of failing from it, and of being dropped.
-    future = np.zeros((2, widest + 3, 2))
+    future = np.zeros((2, record.widest + 3, 2))
     future[:, DROPPED, 1] = 1.0
     if ends[PARTED] < 0.5:
         future[:, PARTED, 0] = 1.0
     else:  # the chance of failing, less 1, has the digits
         future[:, JOINED, 0] = -1.0
-    for end in range(steps, 0, -stride):
-        _backward(*record, mass, future, slope, max(end - stride, 0), end)
+    for stretch in reversed(stretches):
+        _backward(record, stretch, chance, mass, future, slope)
     return ends.tolist(), slope
 
 
 @kernel
 def _forward(
-    steps: IntArray,
+    record: Record,
+    stretch: tuple[int, int],
     chance: FloatArray,
-    successors: Indexes,
-    start: IntArray,
     mass: FloatArray,
     ends: FloatArray,
     slope: FloatArray,
-    first: int,
-    end: int,
 ) -> None:
-    for step in range(first, end):
-        event = steps[step, EVENT]
+    start, successors = record.start, record.successors
+    for step in range(stretch[0], stretch[1]):
+        event, following = record.event[step], mass[start[step + 1] :]
         for failed in range(2):
             share = chance[event, failed]
             for state in range(start[step], start[step + 1]):
@@ -59,35 +80,33 @@ def _forward(
                 if successor < 0:
                     ends[successor] += mass[state] * share
                 else:
-                    mass[start[step + 1] + successor] += mass[state] * share
+                    following[successor] += mass[state] * share
         slope[event, MOST] = ends[DROPPED]  # for all we know, this event decides each of those
 
 
 @kernel
 def _backward(
-    steps: IntArray,
+    record: Record,
+    stretch: tuple[int, int],
     chance: FloatArray,
-    successors: Indexes,
-    start: IntArray,
     mass: FloatArray,
     future: FloatArray,
     slope: FloatArray,
-    first: int,
-    end: int,
 ) -> None:
     # A dropped state counts as working or, in the second form of `future`, as failing.
     hopeful = future[0, PARTED, 0] > 0
-    for step in range(end - 1, first - 1, -1):
-        event, here, there = steps[step, EVENT], step & 1, ~step & 1
+    for step in range(stretch[1] - 1, stretch[0] - 1, -1):
+        event, here, there = record.event[step], future[step & 1], future[~step & 1]
+        successors, masses = record.successors[record.start[step] :], mass[record.start[step] :]
         p, q = chance[event, 0], chance[event, 1]
         likely = unknown_up = unknown_down = 0.0
-        for state in range(start[step], start[step + 1]):
+        for state in range(record.start[step + 1] - record.start[step]):
             up, down = successors[state, 0], successors[state, 1]
-            fails_up, open_up = future[there, up, 0], future[there, up, 1]
-            fails_down, open_down = future[there, down, 0], future[there, down, 1]
-            future[here, state - start[step], 0] = p * fails_up + q * fails_down
-            future[here, state - start[step], 1] = p * open_up + q * open_down
-            weight = mass[state] if up != down else 0.0
+            fails_up, open_up = there[up, 0], there[up, 1]
+            fails_down, open_down = there[down, 0], there[down, 1]
+            here[state, 0] = p * fails_up + q * fails_down
+            here[state, 1] = p * open_up + q * open_down
+            weight = masses[state] if up != down else 0.0
             likely += weight * (fails_down - fails_up)
             unknown_up += weight * open_up
             unknown_down += weight * open_down

@@ -1,9 +1,6 @@
 """A sweep's program: one step for each event of a part, and where its state keeps what.
 
-A state is a row of words of 63 bits. Each frontier site has a lane, which holds the label of
-its component: the lane of the member that leaves the frontier last. That is canonical, and never
-changes when a site leaves. Unless all sites are terminals, a label's top bit marks a component
-that has one. After the lanes comes one bit for each shared event that is down and still matters.
+docs/engine.md, "A state", draws the lanes and bits that are lent out here.
 """
 
 from typing import NamedTuple
@@ -12,43 +9,63 @@ import numpy as np
 
 from graphrel.algorithms.compiled import kernel
 from graphrel.algorithms.connectivity.parts import Part
-from graphrel.algorithms.model import BoolArray, FloatArray, IntArray
+from graphrel.algorithms.model import FloatArray, IntArray
 
 WORD = 63  # the sign bit stays clear, so that no sum overflows
 
 # The columns of `steps`. Those from LANE on come in pairs, one for each end of a link.
 EVENT = 0
 DECISIVE = 1  # whether every terminal has been met
-LANE = 2  # -1 in the step of a shared event
+LANE = 2  # -1 in the step of a shared event or a pick
 LANE_WORD = 4
 LANE_SHIFT = 6
 LEAVES_AT = 8  # the end's last half: 2 * step + side
 
 # The rows of a step's `masks`.
-ENTER = 0  # the labels of sites that are new; for a shared event, its bit
+ENTER = 0  # the labels of sites that are new; for a shared event or a pick, the bits that it sets
 LANES = 1  # the lowest bit of each lane in use
 NEEDS = 2  # the bits that, if set, leave this step one outcome
 KEEP = 3  # all but what no later step reads
 
 
+class Layout(NamedTuple):
+    """Where a state keeps what. Bits are counted across its words."""
+
+    lane_bits: int
+    mark: int  # a label's terminal bit; 0 if all sites are terminals
+    first_flag: int
+    picks: int  # 1 if there are picks. The first flag then says that one was taken.
+
+
 class Plan(NamedTuple):
     steps: IntArray
     masks: IntArray  # (steps, 4, words)
-    lane_bits: int
-    mark: int  # a label's terminal bit; 0 if all sites are terminals
-    flags: int  # the most shared events that are open at once
+    layout: Layout
 
     @property
     def words(self) -> int:
         return int(self.masks.shape[2])
 
 
-def plan_sweep(part: Part, order: IntArray, chance: FloatArray, memory: float) -> Plan | None:
-    """None if the plan alone would take more than `memory` bytes."""
-    needs = part.need_start, part.need
-    steps, flag, last_step, lanes, flags, marked = _schedule(
-        part.site_at, part.terminal, *needs, len(part.events), order
-    )
+class _Loans(NamedTuple):
+    """The room that each site and shared event has in a state."""
+
+    lane: IntArray  # by site
+    flag: IntArray  # by event
+    last_step: IntArray  # by event: the last that reads its flag
+
+
+def plan_sweep(
+    part: Part, order: IntArray, chance: FloatArray, memory: float, picks: bool = False
+) -> Plan | None:
+    """None if the plan alone would take more than `memory` bytes.
+
+    With `picks`, site 0 is the only terminal, and each other site has an event that picks it as
+    the second. These follow the part's own events, in the order of the sites.
+    """
+    steps, last_step, leaves_at = _put_in_order(part, order, int(picks))
+    loans = _Loans(np.zeros(len(order), np.int64), np.zeros(len(steps), np.int64), last_step)
+    lanes, flags, marked = _lend(part, steps, leaves_at, loans, int(picks))
     label_bits = (lanes - 1).bit_length()
     lane_bits = label_bits + marked
     full_words, more_lanes = divmod(lanes, WORD // lane_bits)
@@ -56,43 +73,34 @@ def plan_sweep(part: Part, order: IntArray, chance: FloatArray, memory: float) -
     words = -(-(first_flag + flags) // WORD)
     if words > 1 and 32 * len(steps) * words > memory:
         return None
-    masks, mark = np.zeros((len(steps), 4, words), np.int64), marked << label_bits
-    layout = lane_bits, mark, first_flag
-    _fill_masks(steps, masks, part.site_at, part.terminal, *needs, chance, flag, last_step, *layout)
-    return Plan(steps, masks, lane_bits, mark, flags)
+    layout = Layout(lane_bits, marked << label_bits, first_flag, int(picks))
+    plan = Plan(steps, np.zeros((len(steps), 4, words), np.int64), layout)
+    _fill_masks(plan, part, loans, chance)
+    return plan
 
 
 @kernel
-def _schedule(
-    site_at: IntArray,
-    terminal: BoolArray,
-    need_start: IntArray,
-    need: IntArray,
-    events: int,
-    order: IntArray,
-) -> tuple[IntArray, IntArray, IntArray, int, int, int]:
-    """Put the events in order, and lend out lanes and bits.
+def _put_in_order(part: Part, order: IntArray, picks: int) -> tuple[IntArray, IntArray, IntArray]:
+    """Gives the steps with their events, each shared event's last step, and each site's last half.
 
-    Gives the steps, each shared event's bit and last step, the lanes and bits used, and 1 if
-    some site is no terminal.
+    A link comes with its later end. What it is the first to need comes just before it.
     """
-    sites, links = len(order), len(site_at) // 2
+    site_at, need_start, need = part.site_at, part.need_start, part.need
+    sites, links, events = len(order), len(site_at) // 2, len(part.events)
     rank, last_neighbour = np.zeros(sites, np.int64), np.zeros(sites, np.int64)
-    terminals = 0
     for position in range(sites):
         rank[order[position]] = position
-        terminals += terminal[position]
     for half in range(2 * links):
         if rank[site_at[half ^ 1]] > last_neighbour[site_at[half]]:
             last_neighbour[site_at[half]] = rank[site_at[half ^ 1]]
-    # A link comes with its later end. Those that let the earlier end leave go first.
+    # Of one site's links, those that let the earlier end leave go first.
     first_in, following = np.zeros(2 * sites, np.int64), np.zeros(links + 1, np.int64)
     for link in range(links):
         a, b = site_at[2 * link], site_at[2 * link + 1]
         early, late = (a, b) if rank[a] < rank[b] else (b, a)
         turn = 2 * rank[late] + (last_neighbour[early] > rank[late])
         following[link + 1], first_in[turn] = first_in[turn], link + 1
-    steps = np.zeros((events, LEAVES_AT + 2), np.int64)
+    steps = np.zeros((events + picks * (sites - 1), LEAVES_AT + 2), np.int64)
     last_step, leaves_at = np.zeros(events, np.int64), np.zeros(sites, np.int64)
     step = 0
     for turn in range(2 * sites):
@@ -102,50 +110,55 @@ def _schedule(
             for member in range(need_start[link], need_start[link + 1]):
                 if last_step[need[member]] == 0:
                     steps[step, EVENT], step = need[member], step + 1
+            for half in range(2 * link, 2 * link + 2 * picks):
+                if site_at[half] and leaves_at[site_at[half]] == 0:
+                    steps[step, EVENT], step = events + site_at[half] - 1, step + 1
             for member in range(need_start[link], need_start[link + 1]):
                 last_step[need[member]] = step
             leaves_at[site_at[2 * link]], leaves_at[site_at[2 * link + 1]] = 2 * step, 2 * step + 1
             steps[step, EVENT], step = link, step + 1
-    # A lane or a bit is free again after its holder's last step. The lowest free one is lent.
-    lane, flag = np.zeros(sites, np.int64), np.zeros(events, np.int64)
-    lane_free_at, flag_free_at = np.zeros(sites, np.int64), np.zeros(events, np.int64)
-    lanes = flags = met = 0
-    for step in range(events):
-        event = steps[step, EVENT]
-        if event >= links:
+    return steps, last_step, leaves_at
+
+
+@kernel
+def _lend(
+    part: Part, steps: IntArray, leaves_at: IntArray, loans: _Loans, picks: int
+) -> tuple[int, int, int]:
+    """Lend the lowest lane or flag that is free: each is again after its holder's last step.
+
+    Gives the lanes and the flags used, and 1 if some site is no terminal.
+    """
+    lane, flag, last_step = loans
+    sites, links, events = len(lane), len(part.site_at) // 2, len(part.events)
+    lane_free_at, flag_free_at = np.zeros(sites, np.int64), np.zeros(events + 1, np.int64)
+    flag_free_at[0] = picks * len(steps)
+    is_met, terminals = np.zeros(sites, np.bool_), 0
+    for site in range(sites):
+        terminals += int(part.terminal[site])
+    lanes, flags, met = 0, picks, 0
+    for step in range(len(steps)):
+        event, steps[step, LANE] = steps[step, EVENT], -1
+        if links <= event < events:
             while flag_free_at[flag[event]] > step:
                 flag[event] += 1
-            flag_free_at[flag[event]], steps[step, LANE] = last_step[event] + 1, -1
+            flag_free_at[flag[event]] = last_step[event] + 1
             flags += flag[event] == flags
-            continue
-        for side in range(2):
-            site = site_at[2 * event + side]
-            if rank[site] >= 0:
-                rank[site], met = -1, met + terminal[site]
+        for side in range(2 if event < links else 0):
+            site = part.site_at[2 * event + side]
+            if not is_met[site]:
+                is_met[site], met = True, met + int(part.terminal[site])
                 while lane_free_at[lane[site]] > step:
                     lane[site] += 1
                 lane_free_at[lane[site]] = leaves_at[site] // 2 + 1
                 lanes += lane[site] == lanes
             steps[step, LANE + side], steps[step, LEAVES_AT + side] = lane[site], leaves_at[site]
         steps[step, DECISIVE] = met == terminals
-    return steps, flag, last_step, lanes, flags, int(terminals < sites)
+    return lanes, flags, int(terminals < sites)
 
 
 @kernel
-def _fill_masks(
-    steps: IntArray,
-    masks: IntArray,
-    site_at: IntArray,
-    terminal: BoolArray,
-    need_start: IntArray,
-    need: IntArray,
-    chance: FloatArray,
-    flag: IntArray,
-    last_step: IntArray,
-    lane_bits: int,
-    mark: int,
-    first_flag: int,
-) -> None:
+def _fill_masks(plan: Plan, part: Part, loans: _Loans, chance: FloatArray) -> None:
+    steps, masks, (lane_bits, mark, first_flag, _) = plan
     words, lanes_a_word = masks.shape[2], WORD // lane_bits
     in_use, infallible = np.zeros(words, np.int64), np.zeros(words, np.int64)
     for step in range(len(steps)):
@@ -153,19 +166,22 @@ def _fill_masks(
         for word in range(words):
             masks[step, KEEP, word] = -1
         if steps[step, LANE] < 0:
-            word, bit = (first_flag + flag[event]) // WORD, (first_flag + flag[event]) % WORD
+            word, bit = divmod(first_flag + loans.flag[event], WORD)
             masks[step, ENTER, word] = 1 << bit
-            if chance[event, 1] == 0:
+            if event >= len(part.events):  # a pick marks the lane that its site is about to take
+                masks[step, NEEDS, word] = 1 << bit
+                word, place = divmod(loans.lane[event - len(part.events) + 1], lanes_a_word)
+                masks[step, ENTER, word] |= mark << place * lane_bits
+            elif chance[event, 1] == 0:
                 # A ranking asks what if it did fail, but never what if two such events did.
                 for each in range(words):
                     masks[step, NEEDS, each] = infallible[each]
                 infallible[word] |= 1 << bit
             continue
-        for member in range(need_start[event], need_start[event + 1]):
-            position = first_flag + flag[need[member]]
-            word, bit = position // WORD, position % WORD
+        for member in range(part.need_start[event], part.need_start[event + 1]):
+            word, bit = divmod(first_flag + loans.flag[part.need[member]], WORD)
             masks[step, NEEDS, word] |= 1 << bit
-            if last_step[need[member]] == step:
+            if loans.last_step[part.need[member]] == step:
                 masks[step, KEEP, word] &= ~(1 << bit)
                 infallible[word] &= ~(1 << bit)
         for side in range(2):
@@ -173,7 +189,7 @@ def _fill_masks(
             word, shift = lane // lanes_a_word, lane % lanes_a_word * lane_bits
             steps[step, LANE_WORD + side], steps[step, LANE_SHIFT + side] = word, shift
             if not in_use[word] >> shift & 1:
-                label = lane | mark * terminal[site_at[2 * event + side]]
+                label = lane | mark * part.terminal[part.site_at[2 * event + side]]
                 masks[step, ENTER, word] |= label << shift
                 in_use[word] |= 1 << shift
             if steps[step, LEAVES_AT + side] // 2 == step:
