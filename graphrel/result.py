@@ -80,16 +80,6 @@ class Result:
         return str(import_module("graphrel.report.notebook").result_html(self))
 
 
-@dataclass(frozen=True)
-class StoredResult:
-    """A result as the graph holds it."""
-
-    name: str
-    result: Result
-    stale: bool  # the network has changed since
-    computed_at: datetime
-
-
 def plain(value: Any) -> Any:
     """A value in the types that JSON has. It has no NaN or infinity, so those become None."""
     if value is None or type(value) in (str, int, bool):

@@ -7,7 +7,6 @@ import click
 
 import graphrel as gr
 from graphrel.cli.data.query import show_rows
-from graphrel.cli.data.report import write_report
 from graphrel.cli.options import Server, server_options
 from graphrel.errors import InputError
 from graphrel.examples import GERMANY
@@ -42,7 +41,7 @@ def demo(network: str, output: str, server: Server) -> None:
         _safest_route(store, network, net)
         _other_questions(store, network, net)
         say()
-        write_report(store, network, output, note=_NOTE)
+        gr.write_report(*store.snapshot(network), output, name=network, note=_NOTE)
         say(f"All of this on a map: {output}")
         _browser_link(store)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import inspect
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import wraps
@@ -18,13 +18,23 @@ import graphrel
 from graphrel.cli.options import Callback, Server, bundle, given, server_options, subgraph_options
 from graphrel.cli.reading_options import file_options
 from graphrel.errors import GraphrelError, InputError
+from graphrel.passwords import hidden
 from graphrel.report.terminal import remark, say, say_json, show_summary, warn
 
 if TYPE_CHECKING:
+    from graphrel.jobs.running import Answer
     from graphrel.network import Network
     from graphrel.result import Result
-    from graphrel.store import Store
     from graphrel.store.write import WriteReceipt
+
+FOR_STORED = (
+    "default_probability",
+    "cuts_per_1000_km",
+    "repair_hours",
+    "keep",
+    "both_ways",
+    "strict",
+)
 
 
 @dataclass(frozen=True)
@@ -44,20 +54,15 @@ class Output:
             show_summary(summary_of(net, result), result.seconds)
         warn(result.warnings, net.doubts if net else ())
 
-    def write_and_show(
-        self, store: Store, network: str, net: Network | None, result: Result
-    ) -> None:
-        """Write first, since the output's reader may leave. If that fails, still show it."""
-        try:
-            receipt = None if self.no_write else store.write(network, result, name=self.name)
-        except GraphrelError:
-            self.show(net, result)
-            raise
-        self.show(net, result)
-        if receipt:
-            self._show_written(receipt)
+    def show_stored(self, answer: Answer) -> None:
+        """It was written first, since the output's reader may leave. A failure is said last."""
+        self.show(answer.net, answer.result)
+        if answer.refusal:
+            raise answer.refusal
+        if answer.receipt:
+            self.show_written(answer.receipt)
 
-    def _show_written(self, receipt: WriteReceipt) -> None:
+    def show_written(self, receipt: WriteReceipt) -> None:
         tell = remark if self.as_json else say
         if receipt.stale:
             warn(["The network changed during the analysis, so the result was written as stale."])
@@ -78,51 +83,56 @@ class Job:
 
     def run(self, function: Callable[..., Result], **options: Any) -> None:
         """Answer with `function`, given the options that the user typed."""
-        from graphrel.network.probability import Estimates
-
-        options = given(**options) | self.shared
+        options, output = given(**options) | self.shared, self.output
         if "time_limit" not in inspect.signature(function).parameters:
             options.pop("time_limit", None)  # it cannot run long
+
+        def analyse(net: Network) -> Result:
+            with native_output_to_stderr():
+                return function(net, **options)
+
         if is_path(self.network):
             net = self._read()
-            self.output.show(net, _answer(net, function, options))
+            output.show(net, analyse(net))
             return
-        if only_files := {
-            key: self.reading[key] for key in self.reading.keys() - vars(Estimates())
-        }:
-            raise InputError(f"{_flags(only_files)} is for files. Pass it to graphrel sync.")
+        from graphrel.jobs import run
+
+        check_for_stored(self.reading)
+        loading = self.subgraph | self.reading
         with self.server.connect() as store:
-            name = None if self.output.no_write else self.output.name
-            if name is not None:
-                store.check_result_name(self.network, name)
-            net = store.load(self.network, **self.subgraph, **self.reading)
-            self.output.write_and_show(store, self.network, net, _answer(net, function, options))
+            answer = run(
+                store, self.network, analyse, name=output.name, write=not output.no_write, **loading
+            )
+        output.show_stored(answer)
 
     def _read(self) -> Network:
         if self.subgraph:
             raise InputError(
                 f"{_flags(self.subgraph)} needs a stored network. "
-                f"First run: graphrel sync NAME {self.network}"
+                f"First run: graphrel sync NAME {hidden(self.network)}"
             )
         return graphrel.read(self.network, **self.reading)
 
 
-def _answer(net: Network, function: Callable[..., Result], options: dict[str, Any]) -> Result:
-    with native_output_to_stderr():
-        return function(net, **options)
+def check_for_stored(reading: dict[str, Any], allowed: Collection[str] = FOR_STORED) -> None:
+    if only_files := [key for key in reading if key not in allowed]:
+        raise InputError(f"{_flags(only_files)} is for files. Pass it to graphrel sync.")
 
 
 def is_path(network: str) -> bool:
     return "/" in network or os.sep in network or bool(Path(network).suffix) or network == "."
 
 
-def _flags(options: dict[str, Any]) -> str:
+def _flags(options: Iterable[str]) -> str:
     return " with ".join(f"--{name.replace('_', '-')}" for name in options)
 
 
 @contextmanager
 def native_output_to_stderr() -> Iterator[None]:
     """HiGHS prints to the process's stdout, which would corrupt --json."""
+    if sys.stdout is None or sys.stderr is None:  # closed by the caller
+        yield
+        return
     sys.stdout.flush()
     stdout = os.dup(1)
     os.dup2(2, 1)

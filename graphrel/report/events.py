@@ -9,7 +9,7 @@ from graphrel.errors import counted
 from graphrel.network import Network
 from graphrel.report.figures import downtime
 from graphrel.report.summary import Lights, Row, Shading, Table
-from graphrel.report.words import link_detail, link_name, site_name
+from graphrel.report.words import found_group_name, link_detail, link_name, site_name
 from graphrel.result import Result
 
 
@@ -54,7 +54,8 @@ class Events:
             return Event(link_name(net, id_), link_detail(net, id_), Lights([id_]), down)
         links = self.members.get(id_, [])
         detail = counted(len(links), "link") if links else ""
-        return Event(f"group {id_}", detail, Lights(links, groups=[id_]), down)
+        name = found_group_name(net, id_) or f"group {id_}"
+        return Event(name, detail, Lights(links, groups=[id_]), down)
 
 
 def fixes_in(result: Result) -> list[Fix]:

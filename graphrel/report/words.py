@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from graphrel.errors import some
 from graphrel.network import Network
+from graphrel.network.courses import FOUND
 
 _MOST_NAMES = 12
 _MOST_HOPS = 40
@@ -30,6 +31,15 @@ def link_detail(net: Network, link: str) -> str:
 
 def _ends(net: Network, link: str) -> list[str]:
     return [net.site_ids[end] for end in net.links.ends[net.links.index[link]]]
+
+
+def found_group_name(net: Network, group: str) -> str | None:
+    """What people call a corridor or a zone, whose id says nothing to them."""
+    position, properties = net.groups.index.get(group), net.groups.properties
+    if position is None or not {FOUND, "name"} <= properties.keys():
+        return None
+    name = properties[FOUND][position] and properties["name"][position]
+    return str(name) if name else None
 
 
 def listed(names: Iterable[str]) -> str:

@@ -15,7 +15,7 @@ def drawn(links, **places):
         for site, place in places.items()
     }
     net = network([(a, b, 0.99) for a, b in links], sites=sites)
-    drawing = draw(net, None, [])
+    drawing = draw(net)
     points = drawing.layout.points
     assert ((points > 0) & (points < (WIDTH, drawing.layout.height))).all()
     assert drawing.layout.elbow_room.min() > 1
@@ -31,7 +31,7 @@ def test_north_is_up_and_a_kilometre_is_as_long_both_ways():
 def test_neighbours_across_the_date_line_stay_neighbours():
     drawing, at = drawn(["ab", "bc"], a=(-37, 175), b=(-18, 178), c=(-14, -172))
     assert at["a"][0] < at["b"][0] < at["c"][0]
-    assert "180°" in [name for _, name in drawing.layout.meridians]
+    assert "180°" in [name for _, name in drawing.backdrop.meridians]
     assert drawing.remarks == []
 
 
@@ -71,4 +71,4 @@ def test_a_diagram_unfolds_a_grid_and_parts_the_leaves_of_a_star():
 
 def test_a_single_site_is_drawn():
     net = gr.Network.from_networkx(nx.empty_graph(1))
-    assert [site.label.text for site in draw(net, None, []).sites] == ["0"]
+    assert [site.label.text for site in draw(net).sites] == ["0"]

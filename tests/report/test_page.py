@@ -13,12 +13,11 @@ from networks import network, random_network
 from playwright.sync_api import sync_playwright
 
 import graphrel as gr
-from graphrel.cli.data.report import find_ranking
+from graphrel.cli.data.report import with_overviews
 from graphrel.examples import GERMANY
 from graphrel.report.figures import availability, downtime, percent
 from graphrel.report.page import drawing
 from graphrel.report.page.render import render_page
-from graphrel.result import StoredResult
 
 QUIET = [
     *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"),
@@ -44,9 +43,12 @@ def show(browser, tmp_path):
 
     def open_page(net, stale=(), script=True, note=None, **results):
         now = datetime.now(UTC)
-        stored = [StoredResult(name, each, name in stale, now) for name, each in results.items()]
+        stored = {
+            name: replace(each, stale=name in stale, computed_at=now)
+            for name, each in results.items()
+        }
         path = tmp_path / "page.html"
-        path.write_text(render_page("net", net, stored, find_ranking(net, stored), note), "utf-8")
+        gr.write_report(net, with_overviews(net, stored), path, note=note)
 
         def admit(route):
             if route.request.url == path.as_uri():
@@ -167,10 +169,10 @@ def test_the_headline_ranking_and_widths_are_those_of_risks(show, every_kind):
     risks = every_kind["risks"]
     page = show(NET, weekly=risks)
     assert percent(risks.unavailability) in page.inner_text(".headline")
-    assert re.search("An exact ranking.* the stored result weekly", page.inner_text("#risks"))
+    assert re.search("the stored result weekly. Exact", page.inner_text("#risks"))
     own, groups = risks.link_figures["gain"], risks.details["srlgs"]["gain"]
     best = sorted([*own.values(), *groups.values()], reverse=True)[:10]
-    assert page.locator("#risks td b").all_inner_texts() == list(map(downtime, best))
+    assert page.locator("#risks td b:visible").all_inner_texts() == list(map(downtime, best))
     risk = {
         link: max([own[link], *map(groups.get, srlgs)])
         for link, srlgs in zip(NET.link_ids, NET.links.srlgs, strict=True)
@@ -210,7 +212,7 @@ def test_the_keyboard_zooms_pans_and_switches(show, every_kind):
     assert zoomed[2] == whole[2] / 2
     assert panned[0] < zoomed[0]
     assert fitted == whole
-    page.locator("#risks tbody tr").last.focus()
+    page.locator("#risks summary").focus()
     page.keyboard.press("Tab")
     page.keyboard.press("Space")
     assert ids(page, ".link.lit") == set(every_kind["route"].links)
@@ -270,7 +272,7 @@ def test_bounds_are_rounded_outwards_and_estimates_counted(show):
     assert "at least 91.234%" in page.inner_text(".headline")
     assert "5 of 5" in page.inner_text(".headline")
     assert "between 91.234% and 92.346%" in page.inner_text("#result-rough")
-    assert re.search("(?s)An approximate ranking.*only a first guess", page.inner_text("#risks"))
+    assert re.search("(?s)Not exact.*only a first guess", page.inner_text("#risks"))
     assert "own downtime" in page.inner_text("#shades")
 
 
@@ -312,7 +314,6 @@ def test_names_never_overlap_and_zooming_shows_more(show, data, name, said):
 @pytest.mark.parametrize("seed", range(30))
 def test_odd_networks_get_a_page(seed):
     net = random_network(seed, sites=2 + seed % 6, links=1 + seed % 7)
-    stored = [StoredResult("risks", gr.risks(net), False, datetime.now(UTC))]
-    page = render_page("odd", net, stored, find_ranking(net, stored))
-    assert page.count('class="link ') == len(net.links)
+    page = render_page("odd", net, with_overviews(net, {"risks": gr.risks(net)}))
+    assert page.count('class="link"') == len(net.links)
     assert not re.search(r"\b(nan|inf|None)\b", page)

@@ -5,9 +5,8 @@ from pathlib import Path
 import pytest
 
 import graphrel as gr
-from graphrel.cli.data.report import write_report
 from graphrel.examples import GERMANY
-from graphrel.report.figures import availability
+from graphrel.report.figures import percent
 
 
 def text_of(path):
@@ -34,19 +33,19 @@ def test_stored_results_are_worded_fresh_and_stale(store, cli, tmp_path):
 
     assert str(page) in cli("report", "demo", "-o", page).stdout
     weakest = min(route["probability"] for route in pairs.details["routes"])
-    assert availability(1 - weakest) in text_of(page)
+    assert percent(1 - weakest) in text_of(page)
     assert " – ".join(pair.site_figures["backup_hop"]) in text_of(page)
     assert "within 2 links of Berlin" in text_of(page)
     assert "computed for this page and not stored" in text_of(page)
     assert len(store.results("demo")) == len(results)
 
     store.write("demo", gr.risks(net), name="weekly")
-    write_report(store, "demo", page, note="Made up.")
+    gr.write_report(store.load("demo"), store.results("demo"), page, note="Made up.")
     assert "from the stored result weekly" in text_of(page)
     assert "Made up." in text_of(page)
 
     store.query("MATCH (s:Site {id: 'Berlin'}) DETACH DELETE s", write=True)
-    write_report(store, "demo", page)
+    cli("report", "demo", "-o", page)
     assert "9 stale results" in text_of(page)
     assert "computed for this page and not stored" in text_of(page)
 

@@ -1,23 +1,24 @@
 """graphrel report: one page to send to a manager."""
 
-import tempfile
-from dataclasses import replace
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
 import graphrel
+from graphrel.cli.job import check_for_stored, is_path, native_output_to_stderr
 from graphrel.cli.options import Server, server_options
-from graphrel.errors import InputError, writing_to
-from graphrel.network import Network
-from graphrel.report.terminal import say
-from graphrel.result import Result, StoredResult
+from graphrel.cli.reading_options import file_options
+from graphrel.report.terminal import say, warn
 
 if TYPE_CHECKING:
-    from graphrel.store import Store
+    from graphrel.network import Network
+    from graphrel.result import Result
 
-_RANKING_SECONDS = 5.0
+_SECONDS = 5.0
 
 
 @click.command()
@@ -25,69 +26,74 @@ _RANKING_SECONDS = 5.0
 @click.option(
     "-o", "--output", "path", required=True, type=Path, metavar="FILE", help="The .html to write."
 )
+@click.option(
+    "--hub", "hubs", metavar="SITE", multiple=True, help="Add each site's availability to the hubs."
+)
+@click.option(
+    "--time-limit",
+    metavar="SECONDS",
+    type=float,
+    default=_SECONDS,
+    help=f"For each analysis that is run for the page. [default: {_SECONDS:g}]",
+)
+@file_options
 @server_options
-def report(network: str, path: Path, server: Server) -> None:
+def report(
+    network: str,
+    path: Path,
+    hubs: tuple[str, ...],
+    time_limit: float,
+    reading: dict[str, Any],
+    server: Server,
+) -> None:
     """Write one HTML page with a map, the risks and every result.
 
-    The page needs no network. Without a fresh stored result of risks, the ranking is computed for
-    the page with a time limit of 5 s, and is not stored.
+    NETWORK is a stored network, or a file, which needs no database. The risks and the services'
+    figures are computed for the page, unless fresh ones are stored.
 
     \b
     Example:
       graphrel report demo -o page.html
+      graphrel report inventory/ --hub Frankfurt -o page.html
     """
-    _check_path(path)  # before a server is started for nothing
-    with server.connect() as store:
-        write_report(store, network, path)
+    from graphrel.report.page import check_page_path
+
+    check_page_path(path)  # before a server is started for nothing
+    results: Mapping[str, Result] = {}
+    if is_path(network):
+        net = graphrel.read(network, **reading)
+        name = Path(net.source).name
+    else:
+        check_for_stored(reading, allowed=["strict"])
+        with server.connect() as store:
+            net, results = store.snapshot(network)
+        name = network
+        if reading.get("strict"):
+            net.refuse_doubts()
+    with native_output_to_stderr():
+        results = with_overviews(net, results, hubs, time_limit)
+    graphrel.write_report(net, results, path, name=name)
     say(f"Wrote {path}. Open it in a browser: {path.resolve().as_uri()}")
+    warn(net.doubts, net.doubts)
 
 
-def write_report(
-    store: "Store", network: str, path: Path | str, *, note: str | None = None
-) -> None:
-    """Replace `path`, all or nothing, with the page of a stored network. `note` heads the page."""
-    from graphrel.report.page.render import render_page
+def with_overviews(
+    net: Network, results: Mapping[str, Result], hubs: Sequence[str] = (), seconds: float = _SECONDS
+) -> dict[str, Result]:
+    """Add what the page opens with, where no result can. Risks are those of the largest piece."""
+    from graphrel.report.page.entries import entries_of, opening
+    from graphrel.report.page.inventory import largest_piece
 
-    path = Path(path)
-    _check_path(path)
-    net, results = store.snapshot(network)
-    results = [_with_weakest_routes(store, network, stored) for stored in results]
-    page = render_page(network, net, results, find_ranking(net, results), note)
-    with writing_to(path):
-        target = path.resolve()  # a symbolic link stays one
-        with tempfile.TemporaryDirectory(dir=target.parent, prefix=".graphrel-") as scratch:
-            draft = Path(scratch, "draft")
-            draft.write_text(page, encoding="utf-8", errors="replace", newline="\n")
-            draft.replace(target)
-
-
-def find_ranking(net: Network, results: list[StoredResult]) -> StoredResult | Result | None:
-    """A stored ranking or else a quick one, which for a network in pieces is of the largest."""
-    from graphrel.report.page.ranking import largest_piece, usable_ranking
-
-    if stored := usable_ranking(results):
-        return stored
-    piece = largest_piece(net)
-    return graphrel.risks(net, piece, time_limit=_RANKING_SECONDS) if len(piece) > 1 else None
-
-
-def _with_weakest_routes(store: "Store", network: str, stored: StoredResult) -> StoredResult:
-    """The routes of all pairs are relationships, far too many for a snapshot to read."""
-    if stored.result.analysis != "all_pairs":
-        return stored
-    routes = store.query("best_routes", {"network": network, "name": stored.name})
-    details = stored.result.details | {"routes": routes}
-    return replace(stored, result=replace(stored.result, details=details))
-
-
-def _check_path(path: Path) -> None:
-    with writing_to(path):
-        if path.is_dir():
-            raise InputError(f"{path} is a folder. Name a file, such as {path / 'page.html'}.")
-        if path.suffix.lower() not in (".html", ".htm"):
-            raise InputError(f"Cannot write {path}. Give a name that ends in .html.")
-        if not path.parent.is_dir():
-            raise InputError(f"Cannot write {path}: there is no folder {path.parent}.")
+    at_hand = {entry.result.analysis for entry, _ in opening(entries_of(net, results))}
+    added = []
+    if hubs:
+        added.append(graphrel.reach(net, hubs, time_limit=seconds))
+    if "services" not in at_hand and len(net.services):
+        added.append(graphrel.service_levels(net, time_limit=seconds))
+    if "risks" not in at_hand and len(piece := largest_piece(net)) > 1:
+        added.append(graphrel.risks(net, piece, time_limit=seconds))
+    # No stored result has a space in its name.
+    return {**results, **{f"{result.analysis}, not stored": result for result in added}}
 
 
 COMMANDS = [report]

@@ -196,7 +196,12 @@ def chain(
         return
     with server.connect() as store:
         store.check_result_name(network, output.name or "window_chain")
-        output.write_and_show(store, network, None, answer())
+        result = answer()
+        try:
+            receipt = store.write(network, result, name=output.name)
+        finally:
+            output.show(None, result)
+        output.show_written(receipt)
 
 
 def _faults(result: Result) -> str:

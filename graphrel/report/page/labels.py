@@ -1,6 +1,7 @@
 """Site names, each on its clearest side, and held back until the zoom leaves room for it."""
 
 import unicodedata
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,19 +26,20 @@ class Label:
 
 
 def place_labels(
-    names: list[str], layout: Layout, ends: IntArray, order: list[int], radii: FloatArray
-) -> list[Label]:
-    """A label for each site. Those early in `order` choose first."""
-    points, count = layout.points, len(names)
-    ink, elbow_room = _Ink(layout, ends), layout.elbow_room
-    # The boxes to keep clear of: each site's dot, then each site's label once it is placed.
+    names: Mapping[int, str], layout: Layout, lines: Sequence[FloatArray], radii: FloatArray
+) -> dict[int, Label]:
+    """A label for each site that is named, clear of the `lines`. The first sites choose first."""
+    sites, count = list(names), len(names)
+    points, radii, elbow_room = layout.points[sites], radii[sites], layout.elbow_room[sites]
+    ink = _Ink(layout, lines)
+    # The boxes to keep clear of: each named site's dot, then its label once that is placed.
     anchors, offsets = np.vstack([points, points]), np.zeros((2 * count, 2))
     # A name must stand nearer to its own dot than to any other.
     halves = np.tile(radii[:, None] + _GAPS.min() + 1, (2, 2))
     shown_from = np.repeat([1.0, np.inf], count)
-    labels = {}
-    for site in order:
-        text = names[site] if len(names[site]) <= _LONGEST else names[site][: _LONGEST - 1] + "…"
+    labels = []
+    for site, name in enumerate(names.values()):
+        text = name if len(name) <= _LONGEST else name[: _LONGEST - 1] + "…"
         half = np.array([_width(text) / 2, _HALF_HEIGHT])
         sides = _SIDES * half + _HEADINGS * (radii[site] + _GAPS)
         apart = anchors - points[site]
@@ -56,8 +58,8 @@ def place_labels(
         best = np.lexsort((crossed, is_by_another, zoom, is_astray, outside))[0]
         own = count + site
         offsets[own], halves[own], shown_from[own] = sides[best], half, zoom[best]
-        labels[site] = Label(text, sides[best, 0], sides[best, 1], zoom[best])
-    return [labels[site] for site in range(count)]
+        labels.append(Label(text, sides[best, 0], sides[best, 1], zoom[best]))
+    return dict(zip(sites, labels, strict=True))
 
 
 def _clear_from(
@@ -78,13 +80,14 @@ def _clear_from(
 class _Ink:
     """How much of a box the links cover in the whole view, from a table of running sums."""
 
-    def __init__(self, layout: Layout, ends: IntArray) -> None:
+    def __init__(self, layout: Layout, lines: Sequence[FloatArray]) -> None:
         self._size = np.array([WIDTH, int(layout.height)])
         inked = np.zeros(self._size + 1)
-        for start, end in layout.points[ends]:
-            if not layout.wraps(start[0], end[0]):
-                steps = np.linspace(start, end, int(np.abs(end - start).max()) + 2)
-                inked[self._cells(steps)] = 1
+        for line in lines:
+            along = np.abs(np.diff(line, axis=0, prepend=line[:1])).max(axis=1).cumsum()
+            steps = np.arange(min(along[-1], 10 * WIDTH) + 1)
+            passed = np.column_stack([np.interp(steps, along, axis) for axis in line.T])
+            inked[self._cells(passed)] = 1
         self._sums = inked.cumsum(axis=0).cumsum(axis=1)
 
     def within(self, low: FloatArray, high: FloatArray) -> FloatArray:

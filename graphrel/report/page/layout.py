@@ -1,6 +1,7 @@
 """Where each site stands: by its coordinates or, without them, by its links."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,6 +14,7 @@ from scipy.spatial.distance import cdist
 
 from graphrel.network import Network
 from graphrel.network.table import FloatArray, IntArray
+from graphrel.report.page.projection import Projection
 
 WIDTH = 720  # of the frame, in units of about a pixel
 _LEAST_HEIGHT, _MOST_HEIGHT = 460, 780
@@ -20,7 +22,6 @@ _MARGIN = np.array([64, 36])
 _LONGEST_HOP = 170  # so that three sites do not fill the frame
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 _ROUNDS = 120
-_GRID_DEGREES = (60, 30, 20, 10, 5, 2, 1, 0.5, 0.2, 0.1, 0.05, 0.02, 0.01)
 
 
 @dataclass(frozen=True)
@@ -28,10 +29,8 @@ class Layout:
     points: FloatArray  # (sites, 2) in the frame, with y downwards
     height: float
     is_guessed: NDArray[np.bool_]  # on a map, but not at coordinates of its own
-    is_map: bool = False
-    turn: float = math.inf  # the width of 360° of longitude
-    meridians: tuple[tuple[float, str], ...] = ()
-    parallels: tuple[tuple[float, str], ...] = ()
+    projection: Projection | None = None  # unless it is a diagram
+    map_height: float = 0.0  # below it stand the pieces that have no coordinates
 
     @cached_property
     def elbow_room(self) -> FloatArray:
@@ -40,7 +39,7 @@ class Layout:
 
     def wraps(self, x: float, other_x: float) -> bool:
         """Whether the short way between two places is round the back of the globe."""
-        return abs(x - other_x) > self.turn / 2
+        return self.projection is not None and abs(x - other_x) > 180 * self.projection.scale[0]
 
 
 def has_coordinates(net: Network) -> NDArray[np.bool_]:
@@ -59,24 +58,28 @@ def adjacency(site_count: int, ends: IntArray) -> csr_array:
     return csr_array(one_way + one_way.T)
 
 
-def lay_out(net: Network) -> Layout:
+def lay_out(net: Network, courses: Sequence[FloatArray] = ()) -> Layout:
+    """On a map, the frame also holds the `courses`, which are in longitude and latitude."""
     graph = adjacency(len(net.sites), net.links.ends)
     if is_mappable(net):
-        return _map(net, graph)
+        return _map(net, graph, courses)
     points = _diagram(graph, row_hops=2.2 * math.sqrt(len(net.sites)))
     scale, shift, height = _fit(points, _LONGEST_HOP)
     return Layout(points * scale + shift, height, np.zeros(len(points), np.bool_))
 
 
-def _map(net: Network, graph: csr_array) -> Layout:
+def _map(net: Network, graph: csr_array, courses: Sequence[FloatArray]) -> Layout:
     """An equirectangular map, true to scale at its middle latitude."""
     located = has_coordinates(net)
-    east, north = _unwrapped(net.sites.longitude[located]), net.sites.latitude[located]
+    sites = np.column_stack([net.sites.longitude, net.sites.latitude])[located]
+    east, north = np.vstack([sites, *courses]).T
+    east = _unwrapped(east)
     squeeze = max(math.cos(math.radians((north.min() + north.max()) / 2)), 0.1)
     known = np.column_stack([east * squeeze, -north])
     scale, shift, height = _fit(known, math.inf)
     points = np.zeros((len(located), 2))
-    points[located] = known * scale + shift
+    points[located] = known[: len(sites)] * scale + shift
+    projection = Projection(scale * np.array([squeeze, -1]), shift, (east.min() + east.max()) / 2)
 
     piece = connected_components(graph, directed=False)[1]
     is_adrift = ~np.isin(piece, piece[located])
@@ -89,14 +92,14 @@ def _map(net: Network, graph: csr_array) -> Layout:
     anchored = np.concatenate([np.flatnonzero(located), tied])
     is_guessed[_spread_shared_places(points, anchored)] = True
 
-    meridians, parallels = _grid(scale * squeeze, scale, shift, height)
+    map_height = height
     if (adrift := np.flatnonzero(is_adrift)).size:
         room = WIDTH - 2 * _MARGIN[0]
         strip = _diagram(graph[adrift][:, adrift], row_hops=max(12, 4 * math.sqrt(len(adrift))))
         strip *= min(60, room / max(strip[:, 0].max(), 1))
         points[adrift] = strip + np.array([_MARGIN[0], height + _MARGIN[1] / 2])
         height = points[:, 1].max() + _MARGIN[1]
-    return Layout(points, height, is_guessed, True, 360 * squeeze * scale, meridians, parallels)
+    return Layout(points, height, is_guessed, projection, map_height)
 
 
 def _unwrapped(longitude: FloatArray) -> FloatArray:
@@ -133,32 +136,6 @@ def _spread_shared_places(points: FloatArray, sites: IntArray) -> list[int]:
         angle = turn * _GOLDEN_ANGLE
         points[crowd] += np.column_stack([radius * np.cos(angle), radius * np.sin(angle)])
     return [site for crowd in crowds.values() for site in crowd[1:]]
-
-
-def _grid(
-    x_scale: float, y_scale: float, shift: FloatArray, height: float
-) -> tuple[tuple[tuple[float, str], ...], ...]:
-    """The meridians and parallels in the frame, each as its position and its name."""
-    step = next((each for each in _GRID_DEGREES if each * y_scale <= 240), None)
-    if step is None:
-        return (), ()
-
-    def lines(scale: float, origin: float, size: float) -> list[tuple[float, float]]:
-        first, last = ((edge - origin) / scale / step for edge in (30, size - 30))
-        degrees = (step * each for each in range(math.ceil(first), math.floor(last) + 1))
-        return [(origin + each * scale, each) for each in degrees]
-
-    meridians = ((x, (east + 180) % 360 - 180) for x, east in lines(x_scale, shift[0], WIDTH))
-    parallels = (each for each in lines(y_scale, shift[1], height) if abs(each[1]) <= 90)
-    return (
-        tuple((x, _degrees(east, "EW")) for x, east in meridians),
-        tuple((y, _degrees(south, "SN")) for y, south in parallels),
-    )
-
-
-def _degrees(angle: float, sides: str) -> str:
-    size = round(abs(angle), 2)
-    return f"{size:g}°{'' if size in (0, 180) else sides[int(angle < 0)]}"
 
 
 def _diagram(graph: csr_array, row_hops: float) -> FloatArray:

@@ -1,31 +1,54 @@
 
 "use strict";
 
-const ROLES = ["links", "backup", "sites", "marked"];
+const ROLES = ["links", "backup", "sites", "marked", "groups", "planned", "suggested", "disks"];
 const MOST_ZOOM = 512;
+const SETTLING_MS = 150;
 const map = document.getElementById("map");
 const all = (selector) => [...document.querySelectorAll(selector)];
 
-/** The links or sites that a switch or a row lists for one role. */
+/** What a switch or a row lists for one role. */
 const itemsOf = (control, role) =>
   (control.dataset[role]?.split(" ") ?? []).map((id) => document.getElementById(id));
+
+/** Give what a control lists this state, and a class for its role. */
+function light(control, state, prefix) {
+  const classes = ROLES.map((role) => prefix + role);
+  for (const item of all(`#map .${state}`)) item.classList.remove(state, ...classes);
+  for (const role of control ? ROLES : []) {
+    for (const item of itemsOf(control, role)) item.classList.add(state, prefix + role);
+  }
+  for (const part of ["links", "sites"]) {
+    const front = all(`#${part} .${state}`);
+    if (front.length < 1000) document.getElementById(part).append(...front);
+  }
+}
+
+/** Shade the map as a switch says, or else as it was at first. */
+function shade(control) {
+  for (const kind of ["link", "site"]) {
+    const own = control?.dataset[`${kind}Shades`];
+    [...(own ?? map.dataset[`${kind}Shades`])].forEach((digit, index) => {
+      const item = document.getElementById(kind[0] + index);
+      if (item.dataset.shade !== digit) item.dataset.shade = digit;
+    });
+    document.querySelector(`#shades [data-kind=${kind}]`)?.toggleAttribute("hidden", Boolean(own));
+  }
+}
 
 /** One result is shown at a time, since two would be lit alike. */
 function setUpSwitches() {
   const switches = all(".result input");
   const show = (chosen) => {
-    for (const item of all("#map .lit")) item.classList.remove("lit", ...ROLES);
     for (const each of switches) {
       each.checked &&= each === chosen;
       each.closest(".result").classList.toggle("on", each.checked);
       document.getElementById(`legend-${each.name}`)?.toggleAttribute("hidden", !each.checked);
     }
     if (!map) return;
-    for (const role of chosen.checked ? ROLES : []) {
-      for (const item of itemsOf(chosen, role)) item.classList.add("lit", role);
-    }
-    map.append(...all("#map .marked")); // in front of their neighbours
-    map.classList.toggle("dimmed", map.querySelector(".link.lit") !== null);
+    light(chosen.checked ? chosen : null, "lit", "");
+    shade(chosen.checked ? chosen : null);
+    map.classList.toggle("dimmed", map.querySelector(":is(.link, .new).lit") !== null);
     uncoverMarkedNames();
   };
   for (const each of switches) each.addEventListener("change", () => show(each));
@@ -38,49 +61,93 @@ function uncoverMarkedNames() {
   const meet = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
   const forced = [];
   const covered = [];
-  const marked = all("#map .marked:not(.unnamed)").map(boxOf);
+  const marked = all("#map .marked[data-zoom]:not(.unnamed)").map(boxOf);
   for (const site of all("#map .marked.unnamed")) {
     const box = boxOf(site);
     if ([...marked, ...forced].some((other) => meet(box, other))) covered.push(site);
     else forced.push(box);
   }
-  for (const site of forced.length ? all("#map .site:not(.marked, .unnamed)") : []) {
+  for (const site of forced.length ? all("#map .site[data-zoom]:not(.marked, .unnamed)") : []) {
     const box = boxOf(site);
     if (forced.some((other) => meet(box, other))) covered.push(site);
   }
   for (const site of covered) site.classList.add("covered");
 }
 
-/** A row lights its links under the pointer, and for as long as it has the focus. */
-function setUpRows() {
+/** A row lights its part of the map under the pointer, and for as long as it has the focus. */
+function setUpRows(goTo) {
   const point = (row) => {
-    for (const item of all(".pointed")) item.classList.remove("pointed");
-    if (!row?.matches(".pointer")) return;
-    const items = ROLES.flatMap((role) => itemsOf(row, role));
-    for (const item of [row, ...items]) item.classList.add("pointed");
+    document.querySelector(".pointer.pointed")?.classList.remove("pointed");
+    const isRow = row?.matches(".pointer");
+    if (isRow) row.classList.add("pointed");
+    light(isRow ? row : null, "pointed", "pointed-");
   };
-  for (const row of all(":is(tr, li):is([data-links], [data-sites], [data-marked])")) {
+  for (const row of all(`:is(tr, li):is(${ROLES.map((role) => `[data-${role}]`)})`)) {
+    const visit = () => goTo(all("#map .pointed"));
     row.classList.add("pointer");
     row.tabIndex = 0;
     row.addEventListener("pointerenter", () => point(row));
     row.addEventListener("pointerleave", () => point(document.activeElement));
     row.addEventListener("focus", () => point(row));
     row.addEventListener("blur", () => point(null));
+    row.addEventListener("dblclick", visit);
+    row.addEventListener("keydown", (event) => event.key === "Enter" && visit());
   }
 }
 
+/** Returns a function that brings some items of the map into view. */
 function setUpZoom() {
   const { width, height } = map.viewBox.baseVal;
-  const sites = all("#map .site");
+  const named = all("#map .site[data-zoom]");
   const view = { x: 0, y: 0, zoom: 1 };
+  let drawn = { ...view };
+  let settling;
   const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
-  const under = (event) =>
-    new DOMPoint(event.clientX, event.clientY).matrixTransform(map.getScreenCTM().inverse());
+
+  /** The pixels to a unit of the whole view, and the blank margins beside it. */
+  function frame() {
+    const { clientWidth, clientHeight } = map.parentElement;
+    const scale = Math.min(clientWidth / width, clientHeight / height);
+    return { scale, x: (clientWidth - scale * width) / 2, y: (clientHeight - scale * height) / 2 };
+  }
+
+  function under({ clientX, clientY }) {
+    const { left, top } = map.parentElement.getBoundingClientRect();
+    const { scale, x, y } = frame();
+    return {
+      x: view.x + (clientX - left - x) / scale / view.zoom,
+      y: view.y + (clientY - top - y) / scale / view.zoom,
+    };
+  }
+
+  function redraw() {
+    map.style.transform = "";
+    map.setAttribute("viewBox", `${view.x} ${view.y} ${width / view.zoom} ${height / view.zoom}`);
+    if (view.zoom !== drawn.zoom) {
+      document.getElementById("sites").style.setProperty("--unit", 1 / view.zoom);
+      map.classList.toggle("zoomed", view.zoom > 1);
+      for (const site of named) site.classList.toggle("unnamed", site.dataset.zoom > view.zoom);
+      uncoverMarkedNames();
+    }
+    drawn = { ...view };
+  }
+
+  /** A crowded map takes too long to draw for each step, so its picture moves until it settles. */
+  function moveThePicture() {
+    const { scale, ...margin } = frame();
+    const factor = view.zoom / drawn.zoom;
+    const shift = (axis) =>
+      margin[axis] * (1 - factor) + (drawn[axis] - view[axis]) * scale * view.zoom;
+    map.style.transform = `translate(${shift("x")}px, ${shift("y")}px) scale(${factor})`;
+    clearTimeout(settling);
+    settling = setTimeout(redraw, SETTLING_MS);
+  }
 
   function panBy(x, y) {
     view.x = clamp(view.x + x, 0, width - width / view.zoom);
     view.y = clamp(view.y + y, 0, height - height / view.zoom);
-    map.setAttribute("viewBox", `${view.x} ${view.y} ${width / view.zoom} ${height / view.zoom}`);
+    if (map.classList.contains("crowded")) moveThePicture();
+    else redraw();
   }
 
   function zoomBy(factor, fixed) {
@@ -89,10 +156,22 @@ function setUpZoom() {
     const share = 1 - view.zoom / zoom;
     view.zoom = zoom;
     panBy((fixed.x - view.x) * share, (fixed.y - view.y) * share);
-    map.style.setProperty("--unit", 1 / zoom);
-    map.classList.toggle("zoomed", zoom > 1);
-    for (const site of sites) site.classList.toggle("unnamed", site.dataset.zoom > zoom);
-    uncoverMarkedNames();
+  }
+
+  function goTo(items) {
+    const low = { x: Infinity, y: Infinity };
+    const high = { x: -Infinity, y: -Infinity };
+    for (const item of items) {
+      const place = item.transform.baseVal[0]?.matrix; // only a site has one
+      const box = place ? { x: place.e, y: place.f, width: 0, height: 0 } : item.getBBox();
+      [low.x, low.y] = [Math.min(low.x, box.x), Math.min(low.y, box.y)];
+      [high.x, high.y] = [Math.max(high.x, box.x + box.width), Math.max(high.y, box.y + box.height)];
+    }
+    const share = Math.max((high.x - low.x) / width, (high.y - low.y) / height);
+    view.zoom = clamp(0.6 / (share || 0.1), 1, MOST_ZOOM);
+    view.x = (low.x + high.x - width / view.zoom) / 2;
+    view.y = (low.y + high.y - height / view.zoom) / 2;
+    panBy(0, 0);
   }
 
   for (const button of all(".zoom button")) {
@@ -132,11 +211,9 @@ function setUpZoom() {
     else return;
     event.preventDefault();
   });
+  return goTo;
 }
 
 document.documentElement.classList.add("scripted");
 setUpSwitches();
-if (map) {
-  setUpRows();
-  setUpZoom();
-}
+if (map) setUpRows(setUpZoom());

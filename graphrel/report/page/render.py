@@ -2,11 +2,8 @@
 
 import base64
 import hashlib
-from collections import Counter
-from collections.abc import Sequence
-from dataclasses import asdict
+from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
-from functools import partial
 from importlib.resources import files
 from typing import Any
 
@@ -14,103 +11,78 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from graphrel.errors import counted
 from graphrel.network import Network
-from graphrel.network.probability import ESTIMATED
-from graphrel.report import figures
-from graphrel.report.page import words
+from graphrel.report import words
+from graphrel.report.page.chart import chart_of
 from graphrel.report.page.drawing import draw, why_not_drawn
+from graphrel.report.page.entries import Entry, entries_of, opening
+from graphrel.report.page.inventory import inventory_of, link_unavailability
 from graphrel.report.page.layout import WIDTH
-from graphrel.report.page.ranking import Events, count_as_good, largest_piece, lights_of, link_risk
-from graphrel.report.page.summaries import summarise
-from graphrel.report.page.words import Lights
-from graphrel.result import Result, StoredResult
-
-_FIXES_SHOWN = 10
-_PAIRS_SHOWN = 5
-_SOURCES = {
-    "given": "given in the inventory",
-    "mtbf": "from times between failures and to repair",
-    "groups": "failing only with their groups",
-    "length": "estimated from their length",
-    "default": "estimated by a default",
-}
+from graphrel.report.page.overlays import Overlays
+from graphrel.report.page.shades import Shades, shades_of
+from graphrel.report.summary import Shading, Summary
+from graphrel.result import Result
 
 
 def render_page(
-    name: str,
-    net: Network,
-    results: Sequence[StoredResult],
-    ranking: StoredResult | Result | None,
-    note: str | None = None,
+    name: str, net: Network, results: Mapping[str, Result], note: str | None = None
 ) -> str:
-    """`ranking` is the `risks` result for the headline and the shades, stored or not."""
-    events = Events(net)
-    summaries = [summarise(net, events, stored.result) for stored in results]
-    risks = ranking.result if isinstance(ranking, StoredResult) else ranking
-    fixes = events.fixes(risks, _FIXES_SHOWN) if risks else []
-    # Shades would be noise if even the best fix might gain nothing.
-    is_ranked = bool(fixes) and fixes[0].error < fixes[0].gain
-    not_drawn = why_not_drawn(net)
-    drawing = None
-    if not not_drawn:
-        risk = link_risk(net, risks) if risks and is_ranked else None
-        drawing = draw(net, risk, [summary.lights for summary in summaries])
+    entries = entries_of(net, results)
+    overviews, not_drawn = opening(entries), why_not_drawn(net)
+    first = [entry for entry, _ in overviews]
     style, script = (
         files(__package__).joinpath(file).read_text("utf-8") for file in ("page.css", "page.js")
     )
-    template = _environment().get_template("page.html")
-    return template.render(
-        name=name,
-        note=note,
-        net=net,
-        now=datetime.now(UTC),
-        results=list(zip(results, summaries, strict=True)),
-        stale=[stored.name for stored in results if stored.stale],
-        risks=risks,
-        stored_risks=ranking if isinstance(ranking, StoredResult) else None,
-        fixes=fixes,
-        tied=count_as_good(risks, fixes[-1]) - len(fixes) if risks and fixes else 0,
-        is_ranked=is_ranked,
-        singles=events.single_points(risks) if risks else {},
-        pairs=events.cut_pairs(risks, _PAIRS_SHOWN) if risks else [],
-        drawing=drawing,
-        not_drawn=not_drawn,
-        on_map=partial(_on_map, net) if drawing else lambda _: {},
-        style=style,
-        script=script,
-        style_hash=_hash(style),
-        script_hash=_hash(script),
-        **_inventory(net, events),
+    no_map = {"drawing": None, "on_map": lambda _: {}, "own_shades": {}}
+    return (
+        _environment()
+        .get_template("page.html")
+        .render(
+            name=name,
+            note=note,
+            net=net,
+            now=datetime.now(UTC),
+            entries=entries,
+            overviews=overviews,
+            first=first,
+            stale=[entry.name for entry in entries if entry.is_stale],
+            inventory=inventory_of(net),
+            said_once={*net.warnings, *net.estimate_warnings},
+            not_drawn=not_drawn,
+            style=style,
+            script=script,
+            style_hash=_hash(style),
+            script_hash=_hash(script),
+            **(no_map if not_drawn else _map(net, entries, [entry.summary for entry in first])),
+        )
     )
 
 
-def _inventory(net: Network, events: Events) -> dict[str, Any]:
-    """What the page says of the data, whatever has been computed from them."""
-    sources = net.links.probability_source
-    counts, joined = Counter(sources), set(largest_piece(net))
-    groups = zip((1 - net.groups.probability).tolist(), net.groups.ids, strict=True)
+def _map(net: Network, entries: Sequence[Entry], first: Sequence[Summary]) -> dict[str, Any]:
+    """The results that open the page shade the map, until a switch brings shades of its own."""
+    links = next((each.link_shading for each in first if each.link_shading), None)
+    sites = next((each.site_shading for each in first if each.site_shading), None)
+    summaries = [entry.summary for entry in entries]
+    lights = [summary.lights for summary in summaries]
+    drawing = draw(net, lights, links, sites)
+    rows = [row.lights for summary in summaries for table in summary.tables for row in table.rows]
+    overlays = Overlays(net, drawing.layout, [*lights, *rows])
+    own = dict(zip(net.link_ids, link_unavailability(net).tolist(), strict=True))
+    links = links or Shading("Each link’s own downtime a year, with its groups", own)
     return {
-        "sources": {meaning: counts[source] for source, meaning in _SOURCES.items()},
-        "estimated": Lights(
-            [id_ for id_, source in zip(net.link_ids, sources, strict=True) if source in ESTIMATED]
-        ),
-        "perfect_sites": int((net.sites.availability == 1).sum()),
-        "cut_off": Lights(sites=[site for site in net.site_ids if site not in joined]),
-        "groups": [
-            (events.describe("srlg", id_), down)
-            for down, id_ in sorted(groups, key=lambda group: -group[0])
-        ],
-        "said_once": {*net.warnings, *net.estimate_warnings},
+        "drawing": drawing,
+        "overlays": overlays,
+        "on_map": overlays.attributes,
+        "shades": _shades(net, links, sites),
+        "own_shades": {
+            entry: _shades(net, entry.summary.link_shading, entry.summary.site_shading)
+            for entry in entries
+        },
     }
 
 
-def _on_map(net: Network, lights: Lights) -> dict[str, str]:
-    """The attributes by which the script finds what to light. Users' ids never reach it."""
-    attributes = {}
-    for role, ids in asdict(lights).items():
-        prefix, part = ("l", net.links) if role in ("links", "backup") else ("s", net.sites)
-        if found := [f"{prefix}{part.index[id_]}" for id_ in ids if id_ in part.index]:
-            attributes[f"data-{role}"] = " ".join(found)
-    return attributes
+def _shades(net: Network, links: Shading | None, sites: Shading | None) -> dict[str, Shades]:
+    shadings = {"site": (sites, net.site_ids), "link": (links, net.link_ids)}
+    return {kind: shades_of(each, ids) for kind, (each, ids) in shadings.items() if each}
 
 
 def _environment() -> Environment:
@@ -121,15 +93,23 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters["thousands"] = "{:,}".format
+    environment.filters |= {"thousands": "{:,}".format, "sentence": _sentence, "moment": _moment}
     environment.globals |= {
-        "figures": figures,
         "words": words,
         "counted": counted,
-        "lights_of": lights_of,
+        "chart_of": chart_of,
         "width": WIDTH,
     }
     return environment
+
+
+def _sentence(phrase: str) -> str:
+    return phrase[:1].upper() + phrase[1:]
+
+
+def _moment(time: datetime) -> str:
+    utc = time.astimezone(UTC)
+    return f"{utc.day} {utc:%B %Y, %H:%M} UTC"
 
 
 def _hash(code: str) -> str:

@@ -1,0 +1,43 @@
+"""The results on a page: which are stale, and which of them open it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from graphrel.network import Network
+from graphrel.report.summaries import summary_of
+from graphrel.report.summary import Overview, Summary
+from graphrel.result import Result
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    name: str
+    result: Result
+    summary: Summary
+    is_stale: bool
+    is_current: bool  # of the network on the page, as it stands
+
+
+def entries_of(net: Network, results: Mapping[str, Result]) -> list[Entry]:
+    entries = []
+    for name, result in results.items():
+        basis, is_stale = result.basis, result.stale
+        fits = basis is not None and basis.fingerprint == net.fingerprint(basis.properties)
+        if basis and result.computed_at is None and basis.selection == net.selection:
+            is_stale |= not fits  # no store has judged it
+        is_current = fits and not is_stale and not result.options.get("fail")
+        entries.append(Entry(str(name), result, summary_of(net, result), is_stale, is_current))
+    return entries
+
+
+def opening(entries: Sequence[Entry]) -> list[tuple[Entry, Overview]]:
+    """The best current result of each analysis that has an overview, in their order."""
+
+    def merit(candidate: tuple[Entry, Overview]) -> tuple[int, bool, float]:
+        entry, overview = candidate
+        computed_at = entry.result.computed_at
+        return overview.merit, entry.result.exact, computed_at.timestamp() if computed_at else 0
+
+    candidates = [(e, e.summary.overview) for e in entries if e.summary.overview and e.is_current]
+    best = {each[0].result.analysis: each for each in sorted(candidates, key=merit)}
+    return sorted(best.values(), key=lambda each: each[1].place)

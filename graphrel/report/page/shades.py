@@ -1,0 +1,51 @@
+"""Downtimes in a few classes with round limits, for the map and its legend."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from graphrel.network.probability import HOURS_A_YEAR
+from graphrel.report.summary import Shading
+
+_SHADES = 4
+_STEPS = {
+    f"{count} {unit}": count * hours / HOURS_A_YEAR
+    for unit, hours, counts in [
+        ("ms", 1 / 3_600_000, (1, 10, 100)),
+        ("s", 1 / 3600, (1, 3, 10)),
+        ("min", 1 / 60, (1, 3, 10, 30)),
+        ("h", 1, (1, 3, 10, 24)),
+        ("days", 24, (3, 10, 30, 100)),
+    ]
+    for count in counts
+}
+
+
+@dataclass(frozen=True)
+class Shades:
+    title: str
+    digits: str  # each item's class, or "-" where it has no figure
+    legend: dict[int, str]
+
+
+def shades_of(shading: Shading, ids: Sequence[str]) -> Shades:
+    """The darkest class holds the worst, the palest all minor ones."""
+    down = np.array([shading.unavailability.get(id_, np.nan) for id_ in ids], dtype=np.float64)
+    names, steps = list(_STEPS), np.array(list(_STEPS.values()))
+    # What is always down would leave one class for all the rest.
+    worst = down[down < 1].max(initial=0)
+    telling = down[down >= max(steps[0], worst / 100)]
+    chosen = np.unique(np.searchsorted(steps, telling, side="right") - 1)[1 - _SHADES :]
+    limits = [names[step] for step in chosen]
+    meanings = [
+        f"under {(limits or names)[0]}",
+        *(f"{low} to {high}" for low, high in pairwise(limits)),
+        *(f"{limit} or more" for limit in limits[-1:]),
+    ]
+    shades = [0, *range(_SHADES - len(limits), _SHADES)]
+    classes = np.array(shades)[np.searchsorted(steps[chosen], down, side="right")]
+    digits = "".join(np.where(np.isnan(down), "-", classes.astype(str)))
+    legend = {s: meaning for s, meaning in zip(shades, meanings, strict=True) if str(s) in digits}
+    return Shades(shading.title, digits, legend)
