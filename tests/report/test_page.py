@@ -136,8 +136,8 @@ def test_every_kind_has_a_switch_and_says_what_was_asked(show, every_kind):
         "risks": "all 30 sites",
         "sources": "worst-served site",
         "core": "of 58,500 customers reached",
-        "retry": "99.99% takes",
-        "bfs": "Success in 50 of 50 runs",
+        "retry": "99.99% is met with",
+        "bfs": "success in all 50 runs",
         "chain": "92.800% (1.1 nines) with 2 retries",
     }
     for name, result in every_kind.items():
