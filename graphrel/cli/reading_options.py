@@ -5,8 +5,14 @@ from typing import Any
 import click
 
 from graphrel.cli.options import bundle, given
+from graphrel.defaults import CUTS_PER_1000_KM, REPAIR_HOURS
 from graphrel.errors import InputError
-from graphrel.network.probability import CUTS_PER_1000_KM, REPAIR_HOURS
+from graphrel.inventory.maps.options import AXES, CORRIDOR_MIN_KM, PASS_THROUGH, SNAP_METRES
+
+# These apply to a stored network too. All others are for a source.
+FOR_STORED = frozenset(
+    {"default_probability", "cuts_per_1000_km", "repair_hours", "keep", "both_ways", "strict"}
+)
 
 _FOR_FILES = [
     click.Option(
@@ -28,6 +34,18 @@ _FOR_FILES = [
         multiple=True,
         help='Your name for a column: source="Site A", sites.id=Code.',
     ),
+    click.Option(
+        ["--keep"],
+        metavar="COLUMN=VALUE",
+        multiple=True,
+        help="Only the rows with this value. [default: those whose status is live]",
+    ),
+    click.Option(
+        ["--both-ways"],
+        type=click.Choice(["one", "two"]),
+        help="Whether A to B and B to A are one link. [default: one, if most are mirrored]",
+    ),
+    click.Option(["--strict"], is_flag=True, help="Refuse a source that leaves a doubt."),
     click.Option(["--encoding"], help="Of text files, such as cp1250. [default: detected]"),
     click.Option(
         ["--decimal"], type=click.Choice([".", ","]), help="The decimal mark. [default: detected]"
@@ -35,19 +53,59 @@ _FOR_FILES = [
 ]
 _PARTS = [
     click.Option([f"--{kind}"], metavar="PART", help=f"The SQL query, sheet or file with {what}.")
-    for kind, what in [("links", "the links"), ("sites", "the sites"), ("srlgs", "the groups")]
+    for kind, what in [
+        ("links", "the links"),
+        ("sites", "the sites"),
+        ("srlgs", "the groups"),
+        ("services", "the services"),
+    ]
+]
+_FOR_MAPS = [
+    click.Option(
+        ["--snap-metres"],
+        type=float,
+        help=f"How far a line's end may lie from its site. [default: {SNAP_METRES:g}]",
+    ),
+    click.Option(
+        ["--pass-through"],
+        type=click.Choice(PASS_THROUGH),
+        help="Whether a line stops at the sites that it passes. "
+        "[default: where they would else be apart]",
+    ),
+    click.Option(
+        ["--axes"],
+        type=click.Choice(AXES),
+        help="The order of a map's coordinates. [default: lonlat, unless that cannot be]",
+    ),
+    click.Option(
+        ["--corridor-metres"],
+        type=float,
+        help="Add a group wherever links run this close to each other.",
+    ),
+    click.Option(
+        ["--corridor-min-km"],
+        type=float,
+        help=f"The shortest corridor. [default: {CORRIDOR_MIN_KM:g}]",
+    ),
+    click.Option(
+        ["--zones"],
+        metavar="FILE",
+        help="Polygons with a probability: each is a group of the links that touch it.",
+    ),
 ]
 
 
-def _keywords(column: tuple[str, ...], **values: Any) -> dict[str, Any]:
-    columns = {}
+def _keywords(column: tuple[str, ...], strict: bool, **values: Any) -> dict[str, Any]:
+    columns: dict[str, str] = {}
     for pair in column:
         name, equals, header = pair.partition("=")
-        if not equals or name in columns:
+        if name in columns and name.endswith("srlgs"):  # groups may stand in several columns
+            header = f"{columns[name]}|{header}"
+        elif not equals or name in columns:
             raise InputError(f'--column {pair}: name each column once, as in source="Site A".')
         columns[name] = header
-    return given(**values, columns=columns or None)
+    return given(**values, columns=columns or None, strict=strict or None)
 
 
-file_options = bundle("reading", _keywords, [*_FOR_FILES, *_PARTS])  # for an analysis of a file
-source_options = file_options  # for sync
+file_options = bundle("reading", _keywords, [*_FOR_FILES, *_PARTS, *_FOR_MAPS])  # for an analysis
+source_options = file_options  # for sync and check

@@ -85,6 +85,7 @@ class Links(Columns):
     mtbf_hours: FloatArray
     mttr_hours: FloatArray
     srlgs: tuple[tuple[str, ...], ...]  # group ids, sorted
+    made_up_ids: frozenset[str] = frozenset()  # of the links that came without an id
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -6,8 +6,9 @@ import hashlib
 import json
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,8 +16,12 @@ import numpy as np
 from graphrel.errors import InputError, counted, nearest, some
 from graphrel.network import records
 from graphrel.network.columns import Columns, Groups, Links, Services, Sites
-from graphrel.network.probability import CUTS_PER_1000_KM, ESTIMATED, REPAIR_HOURS, Estimates
+from graphrel.network.doubts import group_doubts, length_doubts, site_doubts
+from graphrel.network.intake import AsRead, Intake, Records
+from graphrel.network.links import check_links
+from graphrel.network.probability import ESTIMATED, Estimates, given_estimates
 from graphrel.network.services import check_services
+from graphrel.network.sifting import sift_graph
 from graphrel.network.table import FloatArray, Table, as_text
 
 if TYPE_CHECKING:
@@ -27,6 +32,9 @@ SiteId = str | int  # compared as text
 # What an analysis may read beyond the live links' failure model. They stand among the names of
 # the user's properties that it reads, so they are spelt as no property can be.
 SERVICES, PLANNED, REPAIRS = "`services`", "`planned`", "`repairs`"
+PLACES = "`places`"  # the sites' coordinates, and the estimates that turn distances into figures
+# Columns of sites and groups that the fingerprint covers only for an analysis that names them.
+_READ_BY_NAME = ("latitude", "longitude", "mtbf_hours", "mttr_hours")
 
 
 @dataclass(frozen=True)
@@ -38,6 +46,8 @@ class Selection:
     around: str | None = None
     hops: int | None = None
     estimates: Mapping[str, float] = field(default_factory=dict)  # for links without probability
+    keep: Mapping[str, Sequence[str]] = field(default_factory=dict)  # for a graph in place
+    both_ways: str | None = None
 
     @property
     def is_whole(self) -> bool:
@@ -49,7 +59,7 @@ class Network:
     """Sites, links and shared risk link groups, each with its probability of working.
 
     Get one from `graphrel.read`, `Network.from_networkx` or a store's `load`. Its public
-    members are `site_ids`, `link_ids`, `warnings` and `to_networkx`.
+    members are `site_ids`, `link_ids`, `warnings`, `doubts` and `to_networkx`.
     """
 
     sites: Sites
@@ -63,6 +73,8 @@ class Network:
     source: str = "python"  # names the inventory, without secrets; pruning is scoped to it
     skipped: Mapping[str, int] = field(default_factory=dict)  # reason -> records left out
     selection: Selection = field(default_factory=Selection)
+    as_read: AsRead = field(default_factory=AsRead)
+    synced_from: tuple[str, ...] = ()  # the sources of a stored network, which an export spares
 
     @staticmethod
     def from_networkx(
@@ -70,8 +82,8 @@ class Network:
         srlgs: Mapping[str, float] | None = None,
         *,
         default_probability: float | None = None,
-        cuts_per_1000_km: float = CUTS_PER_1000_KM,
-        repair_hours: float = REPAIR_HOURS,
+        cuts_per_1000_km: float | None = None,
+        repair_hours: float | None = None,
     ) -> Network:
         """Read a graph whose attributes are named as the CSV columns. Each edge is one link.
 
@@ -88,12 +100,14 @@ class Network:
         groups = graph.graph.get("srlgs", {}) if srlgs is None else srlgs
         links = [{**data, "source": a, "target": b} for a, b, data in graph.edges(data=True)]
         sites = [{**data, "id": node} for node, data in graph.nodes(data=True)]
-        return build_network(
+        tables = Records(
             Table.from_rows("the graph's edges", links),
             Table.from_rows("the graph's nodes", sites),
             Table("srlgs", {"id": list(groups), "probability": list(groups.values())}),
-            Estimates(default_probability, cuts_per_1000_km, repair_hours),
         )
+        intake = Intake(parallel_is_meant=True)
+        estimates = given_estimates(default_probability, cuts_per_1000_km, repair_hours)
+        return network_of(sift_graph(tables, intake), intake, estimates)
 
     def to_networkx(self) -> nx.MultiGraph[str]:
         """A MultiGraph keyed by link id, with the groups' probabilities in `graph["srlgs"]`."""
@@ -122,10 +136,21 @@ class Network:
     def __repr__(self) -> str:
         return f"<Network: {self.size_in_words}>"
 
+    def _repr_html_(self) -> str:
+        return str(import_module("graphrel.report.notebook").network_html(self))
+
     @property
     def size_in_words(self) -> str:
-        parts = {"site": self.sites, "link": self.links, "group": self.groups}
+        parts: dict[str, Columns] = {"site": self.sites, "link": self.links, "group": self.groups}
+        extras = {"planned link": self.planned, "service": self.services}
+        parts |= {noun: part for noun, part in extras.items() if len(part)}
         return ", ".join(counted(len(part), noun) for noun, part in parts.items())
+
+    def refuse_doubts(self) -> None:
+        """What --strict does."""
+        if self.doubts:
+            listed = "".join(f"\n- {doubt}" for doubt in self.doubts)
+            raise InputError(f"--strict refuses {counted(len(self.doubts), 'doubt')}:{listed}")
 
     def find_site(self, site: SiteId) -> int:
         """The position of the site with this id or, failing that, of the only one so named."""
@@ -168,7 +193,17 @@ class Network:
     def estimate_warnings(self) -> tuple[str, ...]:
         """How many link probabilities are estimates, and of which kind."""
         count = Counter(self.links.probability_source)
-        how = {"length": "estimated from length", "default": "estimated by the default"}
+        own, usual = self.estimates, Estimates()
+        rates = [
+            *[f"{own.cuts_per_1000_km:g} cuts a year per 1,000 km"]
+            * (own.cuts_per_1000_km != usual.cuts_per_1000_km),
+            *[f"{own.repair_hours:g} h to repair"] * (own.repair_hours != usual.repair_hours),
+        ]
+        default = own.default_probability
+        how = {
+            "length": "estimated from length" + f", with {' and '.join(rates)}" * bool(rates),
+            "default": "estimated by the default" + f", {default}" * (default is not None),
+        }
         return tuple(
             f"{count[source]:,} of {len(self.links):,} link probabilities are {words}."
             for source, words in how.items()
@@ -181,11 +216,13 @@ class Network:
         extras = {SERVICES: self.services, PLANNED: self.planned}
         beyond = [part for name, part in extras.items() if name in properties]
         for name in sorted(properties):
-            if name in (SERVICES, PLANNED, REPAIRS):
+            if name in (SERVICES, PLANNED, REPAIRS, PLACES):
                 digest = _hash([digest.encode(), json.dumps([name, self._extra(name)]).encode()])
                 continue
             for part in (self.sites, self.links, self.groups):
-                cells = zip(part.ids, part.properties.get(name, ()), strict=False)
+                is_model = name in _READ_BY_NAME and name in part.MODEL and part is not self.links
+                column = part.cells()[name] if is_model else part.properties.get(name, ())
+                cells = zip(part.ids, column, strict=False)
                 filled = sorted((id_, as_text(cell)) for id_, cell in cells if cell is not None)
                 digest = _hash([digest.encode(), json.dumps([name, filled]).encode()])
             for part in filter(lambda part: name in part.properties, beyond):
@@ -194,12 +231,15 @@ class Network:
         return digest
 
     def _extra(self, name: str) -> list[Any]:
-        """The values that SERVICES, PLANNED or REPAIRS stands for, in a fixed order."""
+        """The values that SERVICES, PLANNED, REPAIRS or PLACES stands for, in a fixed order."""
 
         def rows(part: Columns, columns: Iterable[str], *more: Iterable[Any]) -> list[Any]:
             cells = part.cells()
             return sorted(zip(part.ids, *(cells[each] for each in columns), *more, strict=True))
 
+        if name == PLACES:
+            rates = self.estimates.cuts_per_1000_km, self.estimates.repair_hours
+            return [*map(float, rates), rows(self.sites, ["latitude", "longitude"])]
         if name == REPAIRS:
             times = [rows(part, ["mttr_hours"]) for part in (self.sites, self.groups)]
             return [float(self.estimates.repair_hours), *times]
@@ -250,30 +290,80 @@ def build_network(
     warnings: Sequence[str] = (),
     doubts: Sequence[str] = (),
     skipped: Mapping[str, int] | None = None,
+    selection: Selection | None = None,
 ) -> Network:
     """Validate a source's records. Every Network is made here.
 
     A file's route that is no path is refused. One that `is_stored` has broken since, and is down.
     """
-    noted, estimates = [*warnings, *doubts], estimates or Estimates()
+    intake = Intake(warnings=[*warnings], doubts=[*doubts], skipped=Counter(skipped))
+    estimates = estimates or Estimates()
     checked_sites = records.check_sites(
-        records.sites_named_by(links) if sites is None else sites, noted
+        records.sites_named_by(links) if sites is None else sites, intake
     )
-    groups = records.check_groups(Table("srlgs", {}) if srlgs is None else srlgs, noted)
-    live = records.check_links(links, checked_sites, groups, estimates, noted)
+    groups = records.check_groups(Table("srlgs", {}) if srlgs is None else srlgs, intake)
     planned = Table("planned links", {}) if planned is None else planned
+    live, not_built = check_links(links, planned, checked_sites, groups, estimates, intake)
     services = Table("services", {}) if services is None else services
-    return Network(
+    net = Network(
         sites=checked_sites,
         links=live,
         groups=groups,
-        planned=records.check_links(planned, checked_sites, groups, estimates, noted),
-        services=check_services(services, checked_sites, live, noted, is_stored=is_stored),
-        warnings=tuple(noted),
-        doubts=tuple(doubts),
+        planned=not_built,
+        services=check_services(
+            services, checked_sites, live, intake.warnings, is_stored=is_stored
+        ),
         estimates=estimates,
         source=source,
-        skipped=skipped or {},
+        selection=selection or Selection(),
+    )
+    return told(net, intake.warnings, intake.doubts, intake.skipped)
+
+
+def network_of(
+    tables: Records, intake: Intake, estimates: Mapping[str, float], source: str = "python"
+) -> Network:
+    """The network of a source's sifted tables. `estimates` are those that the user gave."""
+    net = build_network(
+        tables.links,
+        tables.sites,
+        tables.srlgs,
+        Estimates(**estimates),
+        planned=tables.planned,
+        services=tables.services,
+        source=source,
+        warnings=intake.warnings,
+        doubts=intake.doubts,
+        skipped=intake.skipped,
+    )
+    as_read = replace(net.as_read, estimates=estimates, settled=tuple(intake.settled))
+    return replace(net, as_read=as_read)
+
+
+def told(
+    net: Network, warnings: Iterable[str], doubts: Iterable[str], skipped: Mapping[str, int]
+) -> Network:
+    """The network with what there is to tell of its source, and the doubts that it shows itself."""
+    as_read = replace(
+        net.as_read, warnings=tuple(dict.fromkeys(warnings)), doubts=tuple(dict.fromkeys(doubts))
+    )
+    all_doubts = (
+        *as_read.doubts,
+        *site_doubts(net.sites, net.links),
+        *length_doubts(net.sites, net.links),
+        *(group_doubts(net.groups, net.links, net.planned) if net.selection.is_whole else ()),
+    )
+    skipped = {reason: count for reason, count in skipped.items() if count}
+    counts = {"link is planned": len(net.planned)} if len(net.planned) else {}
+    counts = dict(Counter(skipped) + Counter(counts))
+    reasons = "; ".join(f"{reason} ({count:,})" for reason, count in counts.items())
+    left_out = [f"Left out of the live network: {reasons}."] if counts else []
+    return replace(
+        net,
+        warnings=(*as_read.warnings, *left_out, *all_doubts),
+        doubts=all_doubts,
+        skipped=skipped,
+        as_read=as_read,
     )
 
 

@@ -6,13 +6,13 @@ from numbers import Real
 
 import numpy as np
 
-from graphrel.errors import InputError, counted, nearest, some
+from graphrel.defaults import CUTS_PER_1000_KM, REPAIR_HOURS
+from graphrel.errors import InputError, counted, nearest
+from graphrel.network.intake import Intake
 from graphrel.network.table import FloatArray, IntArray, Table
 
 HOURS_A_YEAR = 365.25 * 24
 EARTH_RADIUS_KM = 6371.0088
-CUTS_PER_1000_KM = 2.13  # a year: Bellcore field data, as reported by Alcoa Fujikura, 2001
-REPAIR_HOURS = 12.0  # Net2Plan's default
 
 SOURCES = ("given", "mtbf", "default", "length", "groups")  # in order of precedence
 ESTIMATED = ("default", "length")
@@ -38,10 +38,28 @@ class Estimates:
             if not (_is_number(value) and 0 < value < math.inf):
                 raise InputError(f"{option} is {value!r}. Give a number above 0.")
 
-    def from_length(self, length_km: FloatArray) -> FloatArray:
-        """MTBF / (MTBF + MTTR) of a cable that is cut in proportion to its length."""
+    def from_length(
+        self, length_km: FloatArray, mttr_hours: FloatArray | None = None
+    ) -> FloatArray:
+        """MTBF / (MTBF + MTTR) of a cable that is cut in proportion to its length.
+
+        A link's own time to repair, where it has one, goes before the estimate of that.
+        """
+        own = np.nan if mttr_hours is None else mttr_hours
         cuts_an_hour = self.cuts_per_1000_km * length_km / 1000 / HOURS_A_YEAR
-        return 1 / (1 + cuts_an_hour * self.repair_hours)
+        return 1 / (1 + cuts_an_hour * np.where(np.isnan(own), self.repair_hours, own))
+
+
+def given_estimates(
+    default_probability: float | None, cuts_per_1000_km: float | None, repair_hours: float | None
+) -> dict[str, float]:
+    """The keywords of `Estimates` that the user gave, checked."""
+    values = zip(
+        vars(Estimates()), (default_probability, cuts_per_1000_km, repair_hours), strict=True
+    )
+    given = {name: value for name, value in values if value is not None}
+    Estimates(**given)
+    return {name: float(value) for name, value in given.items()}
 
 
 def _is_number(value: object) -> bool:
@@ -82,54 +100,52 @@ def given_probability(table: Table, warnings: list[str]) -> FloatArray:
 def link_probability(
     table: Table,
     estimates: Estimates,
-    warnings: list[str],
+    intake: Intake,
     *,
     mtbf: FloatArray,
     mttr: FloatArray,
     distance_km: FloatArray,
     has_groups: list[bool],
 ) -> tuple[FloatArray, tuple[str, ...]]:
-    """Each link's probability from the first source that it has, and the name of that source."""
+    """Each link's probability from the first source that it has, and the name of that source.
+
+    A link that has none gets NaN.
+    """
     for row in np.flatnonzero(mtbf == 0)[:1]:
         raise table.error(row, "mtbf_hours is 0. Give a time above 0 or leave it empty.")
     default = estimates.default_probability
     from_mtbf = mtbf / (mtbf + mttr)
     candidates = np.stack(
         [
-            given_probability(table, warnings),
+            given_probability(table, intake.warnings),
             from_mtbf,
             np.full(len(table), np.nan if default is None else default),
-            estimates.from_length(distance_km),
+            estimates.from_length(distance_km, mttr),
             np.where(has_groups, 1.0, np.nan),
         ]
     )
     first = np.argmax(~np.isnan(candidates), axis=0)
     probability = candidates[first, np.arange(len(table))]
-    if (missing := np.flatnonzero(np.isnan(probability))).size:
-        places = (table.where(row).removeprefix(f"{table.origin}, ") for row in missing.tolist())
-        raise InputError(
-            f"{table.origin}: no probability, and no length or coordinates to estimate one from, "
-            f"for {counted(missing.size, 'link')} ({some(places)}). "
-            "Give each a probability, or pass --default-probability."
-        )
     if (unused := np.flatnonzero((first > 1) & ~np.isnan(mtbf))).size:
-        warnings.append(
+        intake.doubts.append(
             f"{table.where(int(unused[0]))}: mtbf_hours is not used without mttr_hours "
-            f"({counted(unused.size, 'link')})."
+            f"({counted(unused.size, 'link')}). Give both."
         )
     # An estimate that was stored or exported is still an estimate when it is read back.
     recorded = _recorded_sources(table)
     chosen = np.where((first == 0) & (recorded >= 0), recorded, first)
     if (edited := np.flatnonzero((chosen == 1) & (np.abs(probability - from_mtbf) > 1e-12))).size:
-        warnings.append(
+        intake.warnings.append(
             f"{table.where(int(edited[0]))}: probability no longer matches mtbf_hours and "
             f"mttr_hours ({counted(edited.size, 'link')}). The probability is used; remove it to "
             "use them."
         )
-    return probability, tuple(SOURCES[source] for source in chosen.tolist())
+    return probability, tuple(map(SOURCES.__getitem__, chosen.tolist()))
 
 
 def _recorded_sources(table: Table) -> IntArray:
+    if "probability_source" not in table.columns:
+        return np.full(len(table), -1)
     number = {"": -1} | {source: position for position, source in enumerate(SOURCES)}
     recorded = table.texts("probability_source")
     for unknown in sorted(set(recorded) - set(number))[:1]:

@@ -1,39 +1,58 @@
 """The one path from tables of raw records to checked columns, whatever their source."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from graphrel.errors import InputError, counted, nearest, some
+from graphrel.errors import InputError, nearest, some
 from graphrel.network.columns import Groups, Links, Sites
-from graphrel.network.probability import (
-    PROBABILITY_COLUMNS,
-    Estimates,
-    given_probability,
-    great_circle_km,
-    link_probability,
-)
+from graphrel.network.intake import Intake
+from graphrel.network.probability import PROBABILITY_COLUMNS, given_probability
 from graphrel.network.table import FloatArray, IntArray, Table, as_text, storable
+from graphrel.network.units import hours
 
 # The columns that mean something to graphrel. All others are kept as the user's properties.
 SITE_COLUMNS = frozenset({"id", *Sites.MODEL, *PROBABILITY_COLUMNS})
 LINK_COLUMNS = frozenset({"id", "source", "target", *Links.MODEL, *PROBABILITY_COLUMNS})
 GROUP_COLUMNS = frozenset({"id", *Groups.MODEL, *PROBABILITY_COLUMNS})
 
+# What people write where they do not know a link's end.
+_NOT_KNOWN = (
+    r"n/a n.a. #n/a na nan none null <null> (null) \n nil (blank) - -- --- – — ? ?? ??? tbd tba "
+    "tbc t.b.d. todo unknown undefined unassigned unbekannt k.a. inconnu desconocido onbekend"
+)
+PLACEHOLDERS = frozenset(_NOT_KNOWN.split())
+
 
 def sites_named_by(links: Table) -> Table:
     """The sites of a source that lists links alone."""
-    ends = zip(links.texts("source"), links.texts("target"), strict=True)
-    ids = dict.fromkeys(end for pair in ends for end in pair if end)
+    ends = [""] * (2 * len(links))
+    ends[::2], ends[1::2] = links.texts("source"), links.texts("target")
+    ids = dict.fromkeys(ends)
+    ids.pop("", None)
+    for site in filter(PLACEHOLDERS.__contains__, map(str.lower, ids)):
+        at = next(at for at, end in enumerate(ends) if end.lower() == site)
+        # Among codes of two capitals, NA is one more.
+        if not (site == "na" and all(len(id_) == 2 and id_.isupper() for id_ in ids)):
+            raise links.error(
+                at // 2,
+                f"{('source', 'target')[at % 2]} is {ends[at]!r}, a placeholder, at which all such "
+                "links would meet. Give the real end or remove the row. If it is a site's name, "
+                "list the sites with --sites.",
+            )
     return Table(links.origin, {"id": list(ids)})
 
 
-def check_sites(table: Table, warnings: list[str]) -> Sites:
+def check_sites(table: Table, intake: Intake) -> Sites:
     ids = unique_ids(table, required_texts(table, "id"))
     given = {"availability" if name in PROBABILITY_COLUMNS else name for name in table.columns}
-    availability, mtbf, mttr = _working(table, warnings)
+    availability, mtbf, mttr = _working(table, intake)
+    for row in np.flatnonzero(np.isnan(availability) & ~np.isnan(mtbf))[:1]:
+        intake.doubts.append(
+            f"{table.where(int(row))}: mtbf_hours is not used without mttr_hours, so the site "
+            "never fails. Give both."
+        )
     if {"mtbf_hours", "mttr_hours"} <= given:
         given.add("availability")
     return Sites(
@@ -49,9 +68,9 @@ def check_sites(table: Table, warnings: list[str]) -> Sites:
     )
 
 
-def check_groups(table: Table, warnings: list[str]) -> Groups:
+def check_groups(table: Table, intake: Intake) -> Groups:
     ids = unique_ids(table, required_texts(table, "id"))
-    probability, mtbf, mttr = _working(table, warnings)
+    probability, mtbf, mttr = _working(table, intake)
     for row in np.flatnonzero(np.isnan(probability))[:1]:
         raise table.error(row, "the group has no probability. Give its probability of working.")
     return Groups(
@@ -64,60 +83,20 @@ def check_groups(table: Table, warnings: list[str]) -> Groups:
     )
 
 
-def _working(table: Table, warnings: list[str]) -> tuple[FloatArray, FloatArray, FloatArray]:
+def _working(table: Table, intake: Intake) -> tuple[FloatArray, FloatArray, FloatArray]:
     """A site's or a group's probability, given or else from its two times, and those times."""
-    mtbf, mttr = table.numbers("mtbf_hours", low=0), table.numbers("mttr_hours", low=0)
+    mtbf, mttr = hours(table, "mtbf_hours"), hours(table, "mttr_hours")
     for row in np.flatnonzero(mtbf == 0)[:1]:
         raise table.error(row, "mtbf_hours is 0. Give a time above 0 or leave it empty.")
-    given = given_probability(table, warnings)
+    given = given_probability(table, intake.warnings)
     return np.where(np.isnan(given), mtbf / (mtbf + mttr), given), mtbf, mttr
-
-
-def check_links(
-    table: Table, sites: Sites, groups: Groups, estimates: Estimates, warnings: list[str]
-) -> Links:
-    ends = np.column_stack([site_positions(table, end, sites) for end in ("source", "target")])
-    is_loop = ends[:, 0] == ends[:, 1]
-    if is_loop.any():
-        warnings.append(
-            f"{table.origin}: skipped {counted(int(is_loop.sum()), 'link')} from a site to itself, "
-            f"at {some(sites.name[site] for site in ends[is_loop, 0])}."
-        )
-        table, ends = table.take(np.flatnonzero(~is_loop).tolist()), ends[~is_loop]
-    srlgs = _memberships(table, groups)
-    length = table.numbers("length_km", low=0)
-    mtbf, mttr = table.numbers("mtbf_hours", low=0), table.numbers("mttr_hours", low=0)
-    straight = great_circle_km(sites.latitude[ends], sites.longitude[ends])
-    probability, probability_source = link_probability(
-        table,
-        estimates,
-        warnings,
-        mtbf=mtbf,
-        mttr=mttr,
-        distance_km=np.where(np.isnan(length), straight, length),
-        has_groups=list(map(bool, srlgs)),
-    )
-    cost = table.numbers("cost")
-    return Links(
-        ids=unique_ids(table, _link_ids(table, [probability, cost, length, srlgs])),
-        ends=ends,
-        probability=probability,
-        probability_source=probability_source,
-        cost=cost,
-        length_km=length,
-        mtbf_hours=mtbf,
-        mttr_hours=mttr,
-        srlgs=srlgs,
-        properties=user_properties(table, LINK_COLUMNS),
-        given=frozenset(Links.MODEL).intersection(table.columns)
-        | {"probability", "probability_source"},
-    )
 
 
 def required_texts(table: Table, column: str) -> list[str]:
     if len(table) and column not in table.columns:
+        headers = some(map(table.header, table.columns), 20)
         raise InputError(
-            f"{table.origin}: there is no column {column!r} among {some(table.columns, 12)}. "
+            f"{table.origin}: there is no column {column!r} among {headers}. "
             f'Rename it, or pass --column {column}="ITS NAME".'
         )
     texts = table.texts(column)
@@ -139,9 +118,15 @@ def unique_ids(table: Table, ids: list[str]) -> tuple[str, ...]:
 def site_positions(table: Table, column: str, sites: Sites) -> IntArray:
     ends, index = required_texts(table, column), sites.index
     try:
-        return np.array([index[end] for end in ends], dtype=np.int64)
+        return np.fromiter(map(index.__getitem__, ends), np.int64, len(ends))
     except KeyError as error:
         [end] = error.args
+        if end in sites.name:
+            raise table.error(
+                ends.index(end),
+                f"{column} {end!r} is a site's name, not its id. If the {column}s are all names, "
+                "pass --column sites.id=name, with the header of the names.",
+            ) from None
         raise table.error(
             ends.index(end),
             f"{column} {end!r} is not among the sites. Add it there, or correct it. "
@@ -149,51 +134,11 @@ def site_positions(table: Table, column: str, sites: Sites) -> IntArray:
         ) from None
 
 
-def _memberships(table: Table, groups: Groups) -> tuple[tuple[str, ...], ...]:
-    memberships: list[tuple[str, ...]] = [()] * len(table)
-    for row, cell in enumerate(table.columns.get("srlgs", ())):
-        if isinstance(cell, list | tuple | set | frozenset):
-            if not cell:
-                continue
-            named = set(map(as_text, cell))
-        else:
-            named = {part.strip() for part in as_text(cell).split("|")}
-        memberships[row] = tuple(sorted(named - {""}))
-        for group in memberships[row]:
-            if group not in groups.index:
-                hint = f" {nearest(group, groups.ids)}" if len(groups) else ""
-                if "," in group or ";" in group:
-                    hint = " If these are several groups, put | between them."
-                raise table.error(
-                    row,
-                    f"nobody defines the group {group!r}. "
-                    f"List it among the srlgs, with its probability.{hint}",
-                )
-    return tuple(memberships)
-
-
-def _link_ids(table: Table, figures: Sequence[Any]) -> list[str]:
-    """The given ids, and for each link without one an id that ignores the order of the rows."""
-    ids = table.texts("id")
-    if "" not in ids:
-        return ids
-    parallel: dict[str, list[int]] = defaultdict(list)
-    for row, ends in enumerate(zip(table.texts("source"), table.texts("target"), strict=True)):
-        if not ids[row]:
-            parallel["--".join(sorted(ends))].append(row)
-    others = [table.columns[name] for name in sorted(table.columns.keys() - {"source", "target"})]
-    taken = set(ids)
-    for base, rows in sorted(parallel.items()):
-        if len(rows) > 1:
-            rows.sort(key=lambda row: [str(column[row]) for column in (*figures, *others)])
-        number, id_ = 1, base
-        for row in rows:
-            while id_ in taken:
-                number += 1
-                id_ = f"{base}#{number}"
-            ids[row] = id_
-            taken.add(id_)
-    return ids
+def listed(cell: Any) -> list[str]:
+    """The ids in a cell: a list, or text with | between them."""
+    if isinstance(cell, list | tuple | set | frozenset):
+        return list(filter(None, map(as_text, cell)))
+    return list(filter(None, map(str.strip, as_text(cell).split("|"))))
 
 
 def user_properties(table: Table, model: Iterable[str]) -> dict[str, tuple[Any, ...]]:

@@ -2,9 +2,9 @@
 
 import json
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import date, time
 from decimal import Decimal
 from typing import Any
@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphrel.errors import InputError
+from graphrel.network.spelling import plain
 
 FloatArray = NDArray[np.float64]
 IntArray = NDArray[np.int64]
@@ -67,6 +68,7 @@ class Table:
     origin: str
     columns: Mapping[str, Sequence[Any]]
     row_numbers: Sequence[int] | None = None  # as the user's editor shows them
+    headers: Mapping[str, str] = field(default_factory=dict)  # the source's names for columns
 
     @classmethod
     def from_rows(
@@ -76,10 +78,21 @@ class Table:
         row_numbers: Sequence[int] | None = None,
     ) -> "Table":
         names = dict.fromkeys(name for row in rows for name in row)
-        return cls(origin, {name: [row.get(name) for row in rows] for name in names}, row_numbers)
+        return cls(
+            origin, {as_text(name): [row.get(name) for row in rows] for name in names}, row_numbers
+        )
 
     def __len__(self) -> int:
         return len(next(iter(self.columns.values()), ()))
+
+    def header(self, column: str) -> str:
+        return self.headers.get(column, column)
+
+    def find(self, name: str) -> str | None:
+        """The column that the user means by its header or by graphrel's name for it."""
+        names = {column: column for column in self.columns}
+        names |= {self.headers[column]: column for column in self.headers if column in names}
+        return names.get(name) or {plain(each): names[each] for each in names}.get(plain(name))
 
     def where(self, row: int) -> str:
         """Name a row so that the user can find it."""
@@ -95,11 +108,15 @@ class Table:
         return InputError(f"{self.where(row)}: {problem}")
 
     def take(self, rows: Sequence[int]) -> "Table":
-        return Table(
-            self.origin,
-            {name: [cells[row] for row in rows] for name, cells in self.columns.items()},
-            None if self.row_numbers is None else [self.row_numbers[row] for row in rows],
+        numbers = self.row_numbers
+        return replace(
+            self,
+            columns={name: [cells[row] for row in rows] for name, cells in self.columns.items()},
+            row_numbers=None if numbers is None else [numbers[row] for row in rows],
         )
+
+    def without(self, rows: Collection[int]) -> "Table":
+        return self.take([row for row in range(len(self)) if row not in rows]) if rows else self
 
     def texts(self, column: str) -> list[str]:
         """A column as text, with "" for each empty cell."""
@@ -108,9 +125,15 @@ class Table:
             return [""] * len(self)
         return list(cells) if set(map(type, cells)) <= {str} else list(map(as_text, cells))
 
-    def numbers(self, column: str, low: float = -math.inf, high: float = math.inf) -> FloatArray:
+    def numbers(
+        self,
+        column: str,
+        low: float = -math.inf,
+        high: float = math.inf,
+        number: Callable[[Any], float] = float,
+    ) -> FloatArray:
         """A column of finite numbers from `low` to `high`, with NaN for each empty cell."""
-        values = self._parse(column, float)
+        values = self._parse(column, number)
         for row in np.flatnonzero(np.isinf(values) | (values < low) | (values > high))[:1]:
             if math.isinf(values[row]):
                 raise self.error(row, f"{column} is infinite. Give a number or leave it empty.")
@@ -122,7 +145,12 @@ class Table:
         """A column of probabilities, with NaN for each empty cell."""
         values = self._parse(column, _fraction)
         filled = values[~np.isnan(values)]
-        if column == "availability" and filled.size and filled.min() > 1 and filled.max() <= 100:
+        if (
+            column in ("availability", "sla")
+            and filled.size
+            and filled.min() > 1
+            and filled.max() <= 100
+        ):
             values = np.array([float(Decimal(repr(value)) / 100) for value in values.tolist()])
         for row in np.flatnonzero((values < 0) | (values > 1))[:1]:
             cell = as_text(self.columns[column][row])

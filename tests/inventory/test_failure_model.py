@@ -102,7 +102,7 @@ def test_a_link_keeps_its_id_when_its_figures_change(write):
         ("links", "from,to,km\na,b,-1", "length_km is -1. Give a number of 0 or more"),
         ("links", "from,to,km\na,b,inf", "length_km is infinite"),
         ("links", "from,to,mtbf,mttr\na,b,0,1", "mtbf_hours is 0"),
-        ("links", "id,from,to\nx,a,b\nx,b,a", "row 3: the id 'x' is used twice"),
+        ("links", "id,from,to,km\nx,a,b,1\nx,b,c,1", "row 3: the id 'x' is used twice"),
         ("links", "from,to\na,", "row 2: target is empty"),
         ("links", "from,to\na,B", "target 'B' is not among the sites.*Did you mean 'b'"),
         ("links", "from,to,srlgs\na,b,dcut", "nobody defines the group 'dcut'.*'duct'"),

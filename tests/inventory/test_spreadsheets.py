@@ -254,7 +254,7 @@ def test_refusals_of_a_folder(write, tmp_path):
         ({"links": "from,to\na,b\nb,a\nb,c\nc,b"}, "listed in both directions"),
         ({"links": "from,to\nBonn,a\nBONN,b"}, "'Bonn' and 'BONN' count as two sites"),
         ({"links": "from,to\na,b", "srlgs": "id,probability\nduct,0.9"}, "no link is in any"),
-        ({"links": "from,to\na,b", "sites": "id,MTBF\na,10\nb,20"}, "by its availability alone"),
+        ({"links": "from,to\na,b", "sites": "id,MTBF\na,10\nb,20"}, "without mttr_hours"),
         ({"links": "from,to\na,b", "orte": "id\na"}, "did not read orte.csv"),
     ],
 )

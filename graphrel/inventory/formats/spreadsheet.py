@@ -20,6 +20,7 @@ _USUAL_NAMES: dict[Kind, tuple[str, ...]] = {
     "links": ("links", "link", "edges", "circuits"),
     "sites": ("sites", "site", "nodes"),
     "srlgs": ("srlgs", "srlg", "groups", "riskgroups", "sharedriskgroups"),
+    "services": ("services",),
 }
 ROWS_AT_A_TIME = 100  # turned into columns, so that the rows are never all in memory
 

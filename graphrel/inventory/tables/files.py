@@ -63,7 +63,7 @@ def read_text(path: Path, reading: Reading) -> str:
                 "Save the file as UTF-8, or name its encoding with --encoding."
             ) from None
         text = data.decode(guess.encoding, "replace")
-        reading.warnings.append(
+        reading.doubts.append(
             f"{path.name} is not UTF-8, and was read as {guess.encoding}, which gives "
             f"{guess.examples}. If that is wrong, pass --encoding."
         )

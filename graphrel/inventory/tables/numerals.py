@@ -5,16 +5,17 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from graphrel.inventory.tables.headers import UNIT_OF, UNITS
 from graphrel.inventory.tables.reading import Reading
+from graphrel.network.spelling import folded
 from graphrel.network.table import Table
+from graphrel.network.units import UNIT_OF, UNITS
 
 _NO_VALUE = frozenset({"", "-", "–", "—", "n/a", "na", "nan", "none", "null", "\\n"})
-_NEVER_THOUSANDS = ("probability", "availability", "unavailability", "latitude", "longitude")
+_NEVER_THOUSANDS = ("probability", "availability", "unavailability", "sla", "latitude", "longitude")
 _FIGURES = {*_NEVER_THOUSANDS, *UNITS, "cost"}
 _NUMBER = re.compile(
     r"[€$£]?\s*(?P<sign>[-+−]?)(?P<digits>[.,]?\d(?:[\d.,'’\s]*\d)?)(?P<exponent>[eE][-+]?\d+)?"
-    r"\s*(?P<unit>%|[a-zA-Z]*)[€$£°]?"
+    r"\s*(?P<unit>%|[^\W\d]*)[€$£°]?"
 )
 _DIGITS = {
     mark: re.compile(rf"(\d*|[1-9]\d{{0,2}}(?:[{other}'’\s]\d{{3}})+)(?:[{mark}](\d+))?")
@@ -40,6 +41,7 @@ def standard_numbers(
     Most numbers can be read in one way only. One such as 1,234 follows --decimal, else the table's
     other numbers. What is no number at all is left as it is, for the table to refuse by its row.
     """
+    units = {name: None if unit in ("km", "h") else unit for name, unit in units.items()}
     texts = {name: {cell for cell in table.columns[name] if type(cell) is str} for name in units}
     has_comma = any("," in "".join(cells) for cells in texts.values())
     mark = reading.decimal or ("." if point_is_usual and not has_comma else None)
@@ -78,7 +80,7 @@ def _parse(column: str, cell: str) -> _Number | None:
             whole = "".join(filter(str.isdigit, digits[1]))
             if whole == digits[1] or not (exponent or column in _NEVER_THOUSANDS):
                 by_mark[mark] = f"{sign}{whole}{'.' + digits[2] if digits[2] else ''}{exponent}"
-    return _Number(by_mark, match["unit"].casefold()) if by_mark else None
+    return _Number(by_mark, folded(match["unit"])) if by_mark else None
 
 
 def _marks_shown(numbers: Mapping[str, _Number]) -> set[str]:
@@ -107,7 +109,7 @@ def _decimal_mark(
                 f"{column} is {cell}, which may be {' or '.join(readings.values())}. "
                 "Name the decimal mark with --decimal . or --decimal ,",
             )
-        reading.warnings.append(
+        reading.doubts.append(
             f"{table.where(row)}: {column} {cell} is read as {readings[mark]}, since the other "
             f"numbers have {mark!r} as their decimal mark. --decimal settles it."
         )
@@ -122,7 +124,7 @@ def _value(column: str, number: _Number, mark: str, header_unit: str | None) -> 
         return repr(float(text) * UNITS[column][str(unit)])
     if unit == "%":
         # Nothing works 0.999% of the time: under "Availability (%)", that is a fraction.
-        is_fraction = not number.unit and column == "availability" and float(text) <= 1
+        is_fraction = not number.unit and column in ("availability", "sla") and float(text) <= 1
         return text if is_fraction else f"{text}%"
     return None if unit else text
 
@@ -134,7 +136,8 @@ def _in_standard_unit(table: Table, column: str, unit: str | None) -> Sequence[A
         if type(cell) not in (int, float):
             continue
         if unit != "%":
-            cells[row] = cell * UNITS[column][str(unit)]
+            with suppress(OverflowError):
+                cells[row] = cell * UNITS[column][str(unit)]
         elif cell > 1:
             cells[row] = f"{cell}%"
         elif column == "unavailability" and cell > 0:

@@ -1,16 +1,22 @@
 """From a source's own headers and spellings to the columns that `build_network` checks."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from graphrel.errors import InputError
 from graphrel.inventory.tables import cells
-from graphrel.inventory.tables.headers import columns_of, meanings
+from graphrel.inventory.tables.headers import Meaning, meanings
 from graphrel.inventory.tables.numerals import standard_numbers
 from graphrel.inventory.tables.reading import Kind, Reading
-from graphrel.network.table import Table
+from graphrel.network.intake import Header
+from graphrel.network.probability import PROBABILITY_COLUMNS
+from graphrel.network.table import Table, as_text, is_empty
+from graphrel.network.units import hours, with_unit_columns
+from graphrel.network.vocabulary import columns_of, without_type
 
-_TEXT_COLUMNS = ("id", "source", "target", "name", "srlgs", "probability_source")
+_LISTS = ("srlgs", "route", "backup")
+_TEXT_COLUMNS = ("id", "source", "target", "name", "probability_source", *_LISTS)
 
 
 def standard_table(
@@ -26,34 +32,88 @@ def standard_table(
     A spreadsheet does not say of which type a column is, so its cells have to show that.
     """
     found = meanings(kind, table.origin, list(table.columns), reading)
-    model = {meaning.column: table.columns[header] for header, meaning in found.items()}
-    others: dict[str, Sequence[Any]] = {}
-    for header, column in table.columns.items():
-        if header not in found:
-            taken = {*columns_of(kind), *others, *(table.columns.keys() - {header})}
-            others[unused_name(header, taken)] = column
+    names = _names(kind, list(table.columns), found)
+    written = {names[header]: column for header, column in table.columns.items()}
+    table = replace(table, columns=written, headers={names[header]: header for header in names})
+    model = {meaning.column for meaning in found.values()}
 
     units = {column: unit for column, unit in found.values() if column not in _TEXT_COLUMNS}
-    units |= {name: None for name in others if is_spreadsheet and cells.is_numeric(others[name])}
-    table = replace(table, columns=model | others)
-    numbers = standard_numbers(table, units, reading, point_is_usual=point_is_usual)
-    for name, column in model.items():
-        if name in numbers:
-            model[name] = numbers[name]
-        elif is_spreadsheet:
+    if is_spreadsheet:
+        units |= {name: None for name in written.keys() - model if cells.is_numeric(written[name])}
+    units = {name: units[name] for name in written if name in units}
+    columns = written | standard_numbers(table, units, reading, point_is_usual=point_is_usual)
+    for name, column in columns.items():
+        if name in units:
+            columns[name] = column if name in model else list(map(cells.as_number, column))
+        elif table.headers[name].endswith(":string[]"):  # as Neo4j's CSV files have lists
+            columns[name] = [as_text(cell).split(";") if cell else None for cell in column]
+        elif is_spreadsheet and name in model:
             _refuse_failed_formulas(table, name)
-            model[name] = cells.unguarded(column)
-    for name, column in others.items():
-        if name in numbers:
-            others[name] = list(map(cells.as_number, numbers[name]))
+            columns[name] = cells.unguarded(column)
         elif is_spreadsheet:
-            others[name] = cells.from_spreadsheet(column)
-        else:
-            others[name] = column
+            columns[name] = cells.from_spreadsheet(column)
+    for name in model.intersection(_LISTS):
+        columns[name] = list(map(cells.list_or_cell, columns[name]))
 
-    if "srlgs" in model:
-        model["srlgs"] = list(map(cells.list_or_cell, model["srlgs"]))
-    return replace(table, columns=model | others)
+    table = with_unit_columns(kind, replace(table, columns=columns), reading, written)
+    if "nines" in model:
+        table = _from_nines(table)
+    reading.headers += _as_understood(kind, table, written, found)
+    return table
+
+
+def _names(kind: Kind, headers: Sequence[str], found: Mapping[str, Meaning]) -> dict[str, str]:
+    """Header -> graphrel's column, or else a property's name that is none of graphrel's."""
+    names = {header: meaning.column for header, meaning in found.items()}
+    reserved = {*columns_of(kind)} - {"nines"}  # it is a column only where it is found to be one
+    for header in (header for header in headers if header not in found):
+        taken = {*reserved, *names.values(), *({*headers} - {header})}
+        names[header] = unused_name(without_type(header), taken)
+    return names
+
+
+def _from_nines(table: Table) -> Table:
+    columns = dict(table.columns)
+    nines = table.numbers("nines", low=0, high=16).tolist()
+    del columns["nines"]
+    columns["unavailability"] = [None if count != count else 10**-count for count in nines]
+    headers = {**table.headers, "unavailability": table.header("nines")}
+    return replace(table, columns=columns, headers=headers)
+
+
+def _as_understood(
+    kind: Kind, table: Table, written: Mapping[str, Sequence[Any]], found: Mapping[str, Meaning]
+) -> Iterator[Header]:
+    for name, column in written.items():
+        header = table.header(name)
+        meaning, unit = found.get(header, (None, None))
+        row = next((row for row, cell in enumerate(column) if not is_empty(cell)), None)
+        if row is None:
+            yield Header(kind, header, meaning, unit)
+        else:
+            read_as = _in_words(table, meaning, row) if meaning else None
+            yield Header(kind, header, meaning, unit, as_text(column[row]), read_as)
+
+
+def _in_words(table: Table, column: str, row: int) -> str | None:
+    """A figure as it was read. What cannot be read is refused later, if its row counts."""
+    one = table.take([row])
+    try:
+        if column == "length_km":
+            value, unit = one.numbers(column)[0], " km"
+        elif column.endswith("_hours"):
+            value, unit = hours(one, column)[0], " h"
+        elif column in ("unavailability", "nines"):
+            value, unit = 100 - 100 * one.probabilities("unavailability")[0], "% up"
+        elif column in (*PROBABILITY_COLUMNS, "sla"):
+            value, unit = 100 * one.probabilities(column)[0], "% up"
+        elif column in ("latitude", "longitude", "cost"):
+            value, unit = one.numbers(column)[0], ""
+        else:
+            return None
+    except InputError:
+        return None
+    return f"{value:,.12g}{unit}" if value == value else None
 
 
 def _refuse_failed_formulas(table: Table, name: str) -> None:

@@ -1,0 +1,123 @@
+"""graphrel check: how a source is read, on one screen."""
+
+from collections.abc import Iterator
+from itertools import groupby
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import graphrel
+from graphrel.cli.options import json_option
+from graphrel.cli.reading_options import source_options
+from graphrel.errors import counted, some
+from graphrel.report.terminal import say, say_json, show_table
+
+if TYPE_CHECKING:
+    from graphrel.inventory.checking import Check
+    from graphrel.network import Network
+
+_WIDEST_CELL = 24
+_ROWS_OF_A_SECTION = 5
+_MEANINGS = {
+    "source": "one end",
+    "target": "other end",
+    "probability": "chance of working",
+    "availability": "chance of working",
+    "unavailability": "chance of failing",
+    "probability_source": "kind of figure",
+    "length_km": "length",
+    "mtbf_hours": "time between failures",
+    "mttr_hours": "time to repair",
+    "srlgs": "risk groups",
+    "sla": "promised availability",
+}
+_SOURCES = {
+    "given": "as given",
+    "mtbf": "from MTBF and MTTR",
+    "default": "estimated by --default-probability",
+    "length": "estimated from length ({cuts_per_1000_km:g} cuts a year per 1,000 km, "
+    "{repair_hours:g} h to repair)",
+    "groups": "failing only with their groups",
+}
+
+
+@click.command()
+@click.argument("source")
+@source_options
+@json_option
+def check(source: str, reading: dict[str, Any], as_json: bool) -> None:
+    """Show how SOURCE is read: its columns, what is left out, and each doubt.
+
+    SOURCE is a file, a folder or a URL. No database is needed.
+
+    \b
+    Example:
+      graphrel check inventory/
+      graphrel check fibres.xlsx --both-ways one --strict
+    """
+    from graphrel.inventory.checking import check_of
+
+    net = graphrel.read(source, **reading | {"strict": False})
+    found = check_of(net)
+    if as_json:
+        say_json(found.to_dict())
+    else:
+        _show(net, found)
+    if reading.get("strict") and found.doubts:
+        raise graphrel.InputError(f"--strict refuses {counted(len(found.doubts), 'doubt')}.")
+
+
+def _show(net: "Network", found: "Check") -> None:
+    pieces = f", in {found.pieces:,} pieces that no link joins" if found.pieces > 1 else ""
+    say(f"Read {net.size_in_words}{pieces}\n", "bold")
+    show_table(["", "Header", "Read as", "Example"], list(_column_rows(found)))
+    say()
+    for table, columns in groupby(found.columns, key=lambda column: column["table"]):
+        if others := [_short(each["header"]) for each in columns if not each["meaning"]]:
+            say(f"Other columns of the {table}, kept as properties: {some(others, 8)}")
+    for line in _probability_lines(found):
+        say(line)
+    if found.left_out:
+        reasons = (f"{reason} ({count:,})" for reason, count in found.left_out.items())
+        say(f"Left out: {'; '.join(reasons)}")
+    for title, headers, rows in net.as_read.sections:
+        say(f"\n{title}", "bold")
+        cells = [[some(map(str, c)) if isinstance(c, list) else c for c in row] for row in rows]
+        show_table(headers, cells, most=_ROWS_OF_A_SECTION)
+    say()
+    for note in found.notes:
+        say(f"Note: {note}")
+    for doubt in found.doubts:
+        say(f"Doubt: {doubt}", "yellow")
+    if not found.doubts:
+        say("No doubts.", "green")
+
+
+def _column_rows(found: "Check") -> Iterator[list[str]]:
+    last = None
+    for column in filter(lambda column: column["meaning"], found.columns):
+        meaning = _MEANINGS.get(column["meaning"], column["meaning"])
+        unit = f", in {column['unit']}" if column["unit"] else ""
+        example = _short(column["written"] or "(empty)")
+        if column["read_as"] not in (None, example):
+            example += f" → {column['read_as']}"
+        table = "" if column["table"] == last else column["table"]
+        yield [table, _short(column["header"]), meaning + unit, example]
+        last = column["table"]
+
+
+def _probability_lines(found: "Check") -> Iterator[str]:
+    from graphrel.report.figures import percent
+
+    for each in found.probabilities:
+        span = " to ".join(dict.fromkeys(percent(1 - each[end]) for end in ("lowest", "highest")))
+        how = _SOURCES[each["source"]].format(**found.estimates)
+        yield f"{counted(each['count'], each['of'][:-1])} up {span}, {how}"
+
+
+def _short(text: str) -> str:
+    line = " ".join(text.split())
+    return line if len(line) <= _WIDEST_CELL else line[: _WIDEST_CELL - 1] + "…"
+
+
+COMMANDS = [check]

@@ -1,0 +1,89 @@
+"""`check`: how a source was understood, for a person to compare with what they meant."""
+
+from collections import defaultdict
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from graphrel.inventory.importing import Location, read
+from graphrel.network import Network
+from graphrel.network.probability import SOURCES
+
+
+@dataclass(frozen=True)
+class Check:
+    """What was read. `strict=True` would refuse the source if there are `doubts`."""
+
+    source: str
+    counts: dict[str, int]  # sites, links, groups, planned and services
+    pieces: int  # that no link joins
+    columns: list[dict[str, Any]]  # table, header, meaning, unit, and an example: written, read_as
+    left_out: dict[str, int]  # reason -> records
+    probabilities: list[dict[str, Any]]  # of, source, count, lowest and highest
+    estimates: dict[str, float | None]
+    sections: dict[str, list[dict[str, Any]]]  # what one kind of source adds, such as corridors
+    notes: list[str]
+    doubts: list[str]
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+def check(source: Location, default_probability: float | None = None, **options: Any) -> Check:
+    """Read a source as `read` does, with the same options, and say what was understood.
+
+    >>> from graphrel.examples import GERMANY
+    >>> found = check(GERMANY)
+    >>> found.counts["links"], found.doubts
+    (51, [])
+    """
+    return check_of(read(source, default_probability, **options))
+
+
+def check_of(net: Network) -> Check:
+    parts = {"sites": net.sites, "links": net.links, "groups": net.groups}
+    parts |= {"planned": net.planned, "services": net.services}
+    sections: dict[str, list[dict[str, Any]]] = defaultdict(list)
+    for title, headers, rows in net.as_read.sections:
+        names = [header.removeprefix(">") for header in headers]
+        sections[title] += [dict(zip(names, row, strict=True)) for row in rows]
+    return Check(
+        source=net.source,
+        counts={name: len(part) for name, part in parts.items()},
+        pieces=_pieces(net),
+        columns=[header._asdict() for header in net.as_read.headers],
+        left_out=dict(net.skipped),
+        probabilities=_probabilities(net),
+        estimates=asdict(net.estimates),
+        sections=dict(sections),
+        notes=list(net.as_read.warnings),
+        doubts=list(net.doubts),
+    )
+
+
+def _probabilities(net: Network) -> list[dict[str, Any]]:
+    sources = np.array(net.links.probability_source)
+    sets = [("links", source, net.links.probability[sources == source]) for source in SOURCES]
+    sets.append(("sites", "given", net.sites.availability[net.sites.availability < 1]))
+    sets.append(("groups", "given", net.groups.probability))
+    return [
+        {"of": of, "source": source, "count": len(values)}
+        | {"lowest": float(values.min()), "highest": float(values.max())}
+        for of, source, values in sets
+        if len(values)
+    ]
+
+
+def _pieces(net: Network) -> int:
+    leader = list(range(len(net.sites)))
+
+    def leader_of(site: int) -> int:
+        while leader[site] != site:
+            leader[site] = leader[leader[site]]
+            site = leader[site]
+        return site
+
+    for a, b in net.links.ends.tolist():
+        leader[leader_of(a)] = leader_of(b)
+    return sum(site == own for site, own in enumerate(leader))

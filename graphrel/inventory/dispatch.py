@@ -1,0 +1,148 @@
+"""Which reader a source needs. A format's module is imported only when it is used."""
+
+import re
+from collections.abc import Callable
+from importlib import import_module
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from graphrel.errors import InputError, require_extra
+from graphrel.inventory.formats.spreadsheet import read_delimited_text, read_file, read_folder
+from graphrel.inventory.formats.urls import expand_variables
+from graphrel.inventory.tables.files import parse_json, read_bytes, read_text
+from graphrel.inventory.tables.reading import Kind, Reading, Records
+from graphrel.network.table import Table
+
+_SQLITE_MAGIC = b"SQLite format 3\0"
+_WORKBOOK_MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_LIKE_A_URL = re.compile(r"://|^[\w+]{2,}:.*@")  # a mistyped one, too, must not be shown as a path
+
+
+class _TextFormat(NamedTuple):
+    reader: str  # "module:function", which takes the file's name, its text and the Reading
+    suffix: str | None
+    start: str  # a pattern for how its text begins
+
+
+_XML = r"(?=<\?xml|<!|<\w)"
+_TEXT_FORMATS = [
+    _TextFormat("sndlib:read_sndlib_native", None, r"\?SNDlib native format"),
+    _TextFormat("gml:read_gml", ".gml", r"graph\s*\["),
+    _TextFormat("sndlib:read_sndlib_xml", None, rf"{_XML}.*networkStructure"),
+    _TextFormat("graphml:read_graphml", ".graphml", rf"{_XML}.*graphml"),
+]
+
+
+def read_source(source: str, reading: Reading) -> tuple[str, Records]:
+    """The source's lasting name, which holds no secret, and its records."""
+    place = expand_variables(source)
+    if place.lower().startswith(("http://", "https://")):
+        require_extra("pynetbox", extra="netbox", package="pynetbox", purpose="Reading NetBox")
+        from graphrel.inventory.formats.netbox import read_netbox
+
+        return read_netbox(place, reading)
+    if _LIKE_A_URL.search(place):
+        return _read_database(place, reading)
+    try:
+        path = Path(place).expanduser()
+        name = str(path.resolve(strict=True))
+        if path.is_dir():
+            return name, read_folder(path, reading)
+        magic = read_bytes(path, most=len(_SQLITE_MAGIC))
+    except FileNotFoundError:
+        raise InputError(f"There is no file or folder {source}. Check the path.") from None
+    except (OSError, ValueError, RuntimeError) as error:
+        raise InputError(f"Cannot read {source}: {getattr(error, 'strerror', error)}.") from None
+    if magic == _SQLITE_MAGIC:
+        return _read_database(path, reading)
+    if magic.startswith(_WORKBOOK_MAGIC):
+        return name, _read_workbook(path, reading)
+    return name, _read_text(path, reading)
+
+
+def read_part(kind: Kind, path: Path, reading: Reading) -> Table:
+    """The file that --sites, --srlgs or --services names."""
+    return read_file(kind, path, reading)
+
+
+def _read_database(address: str | Path, reading: Reading) -> tuple[str, Records]:
+    require_extra("sqlalchemy", extra="sql", package="SQLAlchemy", purpose="Reading a database")
+    from graphrel.inventory.formats.sql import read_sql
+
+    return read_sql(address, reading)
+
+
+def _read_workbook(path: Path, reading: Reading) -> Records:
+    from graphrel.inventory.formats.gnpy import is_gnpy_workbook, read_gnpy_workbook
+    from graphrel.inventory.formats.spreadsheet import read_parts, read_sheet
+    from graphrel.inventory.formats.workbook import Workbook
+
+    book = Workbook(path, reading.warnings)
+    if is_gnpy_workbook(book):
+        return read_gnpy_workbook(book, reading)
+    titles = {name: name for name in book.sheet_names}
+    return read_parts(
+        book.name,
+        "sheet",
+        titles,
+        reading,
+        lambda kind, name: read_sheet(kind, book.sheet(name), reading),
+    )
+
+
+def _reader(name: str) -> Callable[[str, str, Reading], Records]:
+    module, _, function = name.partition(":")
+    found: Callable[..., Records] = getattr(
+        import_module(f"graphrel.inventory.formats.{module}"), function
+    )
+    return found
+
+
+def _read_text(path: Path, reading: Reading) -> Records:
+    """By the suffix where that tells the format, else by how the text begins."""
+    origin, suffix = path.name, path.suffix.lower()
+    text = read_text(path, reading)
+    start = text[:10_000].lstrip()
+    if not start:
+        raise InputError(f"{origin} is empty. Check the source.")
+    for each in _TEXT_FORMATS:
+        if suffix == each.suffix or re.match(each.start, start, re.DOTALL):
+            return _reader(each.reader)(origin, text, reading)
+    if suffix == ".json" or start.startswith("{"):
+        return _read_json(origin, parse_json(origin, text), reading)
+    if suffix == ".xml" or start.startswith(("<?xml", "<!")):
+        raise InputError(
+            f"{origin} is neither GraphML nor SNDlib's XML. Save it as one, or as CSV."
+        )
+    _say_what_lies_beside(path, reading)
+    return Records(read_delimited_text("links", origin, text, reading))
+
+
+def _say_what_lies_beside(path: Path, reading: Reading) -> None:
+    beside = [
+        other.name
+        for kind in ("sites", "srlgs")
+        for suffix in dict.fromkeys([path.suffix, ".csv", ".xlsx", ".xls", ".ods"])
+        if kind not in reading.parts
+        and (other := path.with_name(kind + suffix)).is_file()
+        and other != path
+    ]
+    if beside:
+        reading.doubts.append(
+            f"{beside[0]} was not read. To read it too, name the folder, or pass "
+            f"--{Path(beside[0]).stem} {path.with_name(beside[0])}"
+        )
+
+
+def _read_json(origin: str, document: Any, reading: Reading) -> Records:
+    from graphrel.inventory.formats.gnpy import read_gnpy_json
+    from graphrel.inventory.formats.nodelink import read_node_link
+
+    if isinstance(document, dict) and {"elements", "connections"} <= document.keys():
+        return read_gnpy_json(origin, document, reading)
+    if isinstance(document, dict) and document.keys() & {"links", "edges"}:
+        return read_node_link(origin, document, reading)
+    raise InputError(
+        f"{origin} is neither node-link JSON, with nodes and edges, nor a GNPy topology, with "
+        "elements and connections. Save it as one, or as CSV."
+    )

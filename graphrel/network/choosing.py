@@ -1,0 +1,215 @@
+"""Which of a source's rows count: those that --keep names, else those whose status is live."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+
+from graphrel.errors import InputError, counted, nearest, some
+from graphrel.network.intake import Intake, Kind, Records
+from graphrel.network.records import LINK_COLUMNS, listed
+from graphrel.network.spelling import folded
+from graphrel.network.status import Stage, statuses, unheeded_status, unknown_words
+from graphrel.network.table import Table
+
+_NOUNS: dict[Kind, str] = {"links": "link", "sites": "site", "services": "service"}
+_EXPORTED = "graphrel_status"  # where an export found the name `status` taken
+_NOT_KEPT = "not named by --keep"
+
+
+@dataclass
+class _Verdicts:
+    """The rows of a table that are not live, each with the words for why."""
+
+    table: Table
+    planned: dict[int, str] = field(default_factory=dict)
+    out: dict[int, str] = field(default_factory=dict)
+
+    def by_id(self) -> dict[str, str]:
+        ids = self.table.texts("id") if self.out or self.planned else []
+        why = self.planned | self.out
+        live = {id_ for row, id_ in enumerate(ids) if row not in why}
+        return {ids[row]: words for row, words in why.items() if ids[row] not in live}
+
+
+def choose_rows(records: Records, intake: Intake) -> tuple[Records, set[int]]:
+    """The tables without the rows that do not count, and the positions of the planned links."""
+    tables = {kind: table for kind in _NOUNS if (table := getattr(records, kind)) is not None}
+    kept = _kept_values(tables, intake)
+    verdicts = {kind: _judge(kind, table, kept[kind], intake) for kind, table in tables.items()}
+    links, gone = verdicts["links"], verdicts["sites"].by_id() if "sites" in verdicts else {}
+    if gone or links.out or links.planned:
+        gone |= _follow_sites(links, records.sites, gone, intake)
+    for kind in ("sites", "services"):
+        if each := verdicts.get(kind):
+            each.out = each.planned | each.out
+    if gone and "sites" in verdicts:
+        ids = enumerate(tables["sites"].texts("id"))
+        verdicts["sites"].out |= {row: gone[id_] for row, id_ in ids if id_ in gone}
+    if "services" in verdicts:
+        _follow_links(verdicts["services"], gone, links)
+    for kind, each in verdicts.items():
+        intake.skipped.update(f"{_NOUNS[kind]} {why}" for why in each.out.values())
+        columns = {name: cells for name, cells in each.table.columns.items() if name != _EXPORTED}
+        tables[kind] = replace(each.table, columns=columns).without(each.out)
+    left = (row for row in range(len(links.table)) if row not in links.out)
+    planned = {at for at, row in enumerate(left if links.planned else ()) if row in links.planned}
+    return records._replace(**tables), planned
+
+
+def stages(kind: Kind, table: Table, intake: Intake) -> list[Stage]:
+    """What each row is by its own cells. Nothing is told, and --keep is not checked."""
+    kept = {}
+    for key, values in intake.keep.items():
+        if column := table.find(key.removeprefix(f"{kind}.")):
+            wanted = set(map(_comparable, values))
+            if cells := {cell for cell in set(table.texts(column)) if _comparable(cell) in wanted}:
+                kept[column] = cells
+    verdicts = _judge(kind, table, kept, Intake(columns=intake.columns))
+    planned = dict.fromkeys(verdicts.planned, Stage.PLANNED)
+    idle = planned | dict.fromkeys(verdicts.out, Stage.DEAD)
+    return [idle.get(row, Stage.LIVE) for row in range(len(table))]
+
+
+def _is_export(table: Table) -> bool:
+    return "probability_source" in table.columns
+
+
+def _kept_values(tables: dict[Kind, Table], intake: Intake) -> dict[Kind, dict[str, set[str]]]:
+    """For each table, the columns that --keep speaks of, each with the cells to keep."""
+    kept: dict[Kind, dict[str, set[str]]] = {kind: {} for kind in tables}
+    for key, values in intake.keep.items():
+        prefix, _, rest = key.partition(".")
+        scope, name = ([prefix], rest) if prefix in _NOUNS and rest else (list(tables), key)
+        wanted, seen = {_comparable(value) for value in values}, set[str]()
+        columns = {k: c for k in tables if k in scope and (c := tables[k].find(name)) is not None}
+        if not columns:
+            headers = [tables[k].header(c) for k in tables if k in scope for c in tables[k].columns]
+            raise InputError(f"There is no column {name!r} for --keep. {nearest(name, headers)}")
+        for kind, column in columns.items():
+            seen |= (cells := set(tables[kind].texts(column)))
+            if matching := {cell for cell in cells if _comparable(cell) in wanted}:
+                kept[kind].setdefault(column, set()).update(matching)
+        if not any(column in kept[kind] for kind, column in columns.items()):
+            raise InputError(
+                f"No row has {values[0] if values else ''!r} in the column {name!r}, so --keep "
+                f"would leave none. {nearest(''.join(values[:1]), sorted(seen))}"
+            )
+        if missing := [
+            value for value in values if _comparable(value) not in map(_comparable, seen)
+        ]:
+            intake.warnings.append(f"--keep {key}: no row has {some(map(repr, missing))}.")
+    return kept
+
+
+def _comparable(cell: str) -> str:
+    return " ".join(folded(cell).split())
+
+
+def _judge(kind: Kind, table: Table, kept: dict[str, set[str]], intake: Intake) -> _Verdicts:
+    verdicts = _Verdicts(table)
+    for column, cells in kept.items():
+        rows = (row for row, cell in enumerate(table.texts(column)) if cell not in cells)
+        verdicts.out |= dict.fromkeys(rows, f"is {_NOT_KEPT}")
+    named = _EXPORTED if _EXPORTED in table.columns else intake.named(kind, "status")
+    chosen = table.find(named) if named else None
+    ruled = [chosen] if chosen else [] if named == "" else list(table.columns)
+    if kind == "links":
+        intake.settled += [name for name in table.columns if name in kept or name not in ruled]
+    intake.uses |= {(kind, column): "--keep" for column in kept}
+    for column in (name for name in ruled if name not in kept and name not in LINK_COLUMNS):
+        said = statuses(table, column, is_named=column == chosen)
+        if said is None:
+            if (
+                kind == "links"
+                and not _is_export(table)
+                and (doubt := unheeded_status(table, column))
+            ):
+                intake.doubts.append(doubt)
+            continue
+        intake.uses[kind, column] = "status"
+        for row, cell in enumerate(said.cells if said.stages else ()):
+            if cell in said.stages:
+                stage, word = said.stages[cell]
+                rows_so = verdicts.out if stage is Stage.DEAD else verdicts.planned
+                rows_so.setdefault(row, f"is {word}")
+        if said.unknown and not _is_export(table):
+            prefix = "" if kind == "links" else f"{kind}."
+            intake.doubts.append(unknown_words(table, said, _NOUNS[kind], prefix))
+    return verdicts
+
+
+def _follow_sites(
+    links: _Verdicts, sites: Table | None, gone: dict[str, str], intake: Intake
+) -> dict[str, str]:
+    """Leave out the links at sites that are `gone`. Gives the sites that go with their links."""
+    table = links.table
+    ends = list(zip(table.texts("source"), table.texts("target"), strict=True))
+    stranded = _at_sites(links, ends, gone)
+    if clash := [row for row in stranded if row not in links.planned and stranded[row][1]]:
+        site = stranded[clash[0]][0]
+        intake.doubts.append(
+            f"{table.where(clash[0])}: the link is live, but its site {site!r} {gone[site]}, so it "
+            f"is left out ({counted(len(clash), 'link')}). To keep such sites, pass "
+            "--column sites.status="
+        )
+    idle = links.out.keys() | links.planned.keys()
+    linked = {end for row, pair in enumerate(ends) if row not in idle for end in pair}
+    unlinked = {end: row for row in sorted(idle) for end in ends[row] if end not in linked}
+    listed_sites = set() if sites is None else set(sites.texts("id")) - intake.implied_sites
+    unwanted = {end for row, why in links.out.items() if _NOT_KEPT in why for end in ends[row]}
+    going = {
+        site: "has no link that counts"
+        for site in unlinked.keys() - gone.keys()
+        if site not in listed_sites or site in unwanted
+    }
+    _at_sites(links, ends, dict.fromkeys(going, "is not in the live network"))
+    if sites is not None:
+        strangers = going.keys() - listed_sites - intake.implied_sites - {""}
+        if named := sorted({end for row in links.planned for end in ends[row]} & strangers):
+            intake.doubts.append(
+                f"{table.origin}: planned links end at {some(map(repr, named))}, which "
+                f"{sites.origin} does not list, so they are left out. List each, or correct it."
+            )
+        if cut_off := sorted(unlinked.keys() - gone.keys() - going.keys()):
+            intake.warnings.append(
+                f"{sites.origin}: no live link reaches {some(cut_off)}. If a site is not in "
+                "service either, give it a status."
+            )
+    return going
+
+
+def _at_sites(
+    verdicts: _Verdicts, ends: Iterable[Sequence[str]], gone: dict[str, str]
+) -> dict[int, tuple[str, bool]]:
+    """Leave out the rows with an end that is gone. Gives that end, and if its status did it."""
+    found = {}
+    for row, pair in enumerate(ends if gone else ()):
+        site = next((end for end in pair if end in gone), None)
+        if site is not None and row not in verdicts.out:
+            stage = "is planned, and " if row in verdicts.planned else ""
+            verdicts.out[row] = f"{stage}ends at a site that {gone[site]}"
+            found[row] = site, _NOT_KEPT not in gone[site]
+    return found
+
+
+def _follow_links(services: _Verdicts, sites: dict[str, str], all_links: _Verdicts) -> None:
+    """A live service cannot do without a site or a link that is left out."""
+    table, links = services.table, all_links.by_id()
+    site_ids = {*all_links.table.texts("source"), *all_links.table.texts("target")}
+    unwanted = {site: why for site, why in sites.items() if _NOT_KEPT in why}
+    _at_sites(services, zip(table.texts("source"), table.texts("target"), strict=True), unwanted)
+    for end in ("source", "target"):
+        for row, site in enumerate(table.texts(end)):
+            if site in sites and row not in services.out:
+                raise table.error(
+                    row, f"{end} {site!r} {sites[site]}. Correct it, or give the service a status."
+                )
+    for role in ("route", "backup"):
+        for row, cell in enumerate(table.columns.get(role, ()) if links else ()):
+            idle = [item for item in listed(cell) if item in links]
+            # Sites and links may both be numbered from 1.
+            if idle and row not in services.out and not site_ids.issuperset(listed(cell)):
+                raise table.error(
+                    row,
+                    f"the {role} takes the link {idle[0]!r}, which {links[idle[0]]}, and so "
+                    "carries nothing. Give a route of live links, or give the service a status.",
+                )

@@ -1,0 +1,115 @@
+"""A source's tables, the user's choices for their rows, and what the user has to be told."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+from graphrel.errors import InputError
+from graphrel.network.table import Table, as_text
+
+Kind = Literal["links", "sites", "srlgs", "services"]
+KINDS: tuple[Kind, ...] = ("links", "sites", "srlgs", "services")
+
+Keep = Mapping[str, Any] | Sequence[str]
+
+
+class Records(NamedTuple):
+    """A source's tables, with graphrel's column names."""
+
+    links: Table
+    sites: Table | None = None
+    srlgs: Table | None = None
+    services: Table | None = None
+    planned: Table | None = None  # `sift` takes them out of the links
+
+
+class Section(NamedTuple):
+    """A table that `check` shows. A header that begins with `>` is aligned right."""
+
+    title: str
+    headers: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+
+
+class Header(NamedTuple):
+    """How one of a source's columns was understood."""
+
+    table: Kind
+    header: str
+    meaning: str | None  # None for a mere property
+    unit: str | None = None
+    written: str | None = None  # its first value
+    read_as: str | None = None
+
+
+@dataclass(frozen=True)
+class AsRead:
+    """What only the source shows. A sync stores it, since no later load could work it out."""
+
+    warnings: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
+    estimates: Mapping[str, float] = field(default_factory=dict)  # those that the user gave
+    settled: tuple[str, ...] = ()  # the links' columns that the user has freed of the status rule
+    headers: tuple[Header, ...] = ()
+    sections: tuple[Section, ...] = ()
+
+
+@dataclass
+class Intake:
+    """The user's choices for a source's rows, and what there is to tell of them."""
+
+    keep: Mapping[str, Sequence[str]] = field(default_factory=dict)  # from `checked_keep`
+    both_ways: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)  # "source" or "sites.id" -> header
+
+    is_directed: bool = False  # opposite edges are one link, whatever their ids and their number
+    parallel_is_meant: bool = False  # rows between the same two sites are links of their own
+    is_graph: bool = False  # in place or in NetworkX, where there is no --column
+    implied_sites: set[str] = field(default_factory=set)  # there only as the ends of links
+
+    warnings: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)  # two readings, and the option that settles it
+    skipped: Counter[str] = field(default_factory=Counter)  # "link is retired" -> how many
+    settled: list[str] = field(default_factory=list)
+    uses: dict[tuple[Kind, str], str] = field(default_factory=dict)  # of columns not in the model
+
+    def __post_init__(self) -> None:
+        if self.both_ways not in (None, "one", "two"):
+            raise InputError(f"--both-ways is {self.both_ways!r}. Give one or two.")
+
+    def named(self, kind: Kind, column: str) -> str | None:
+        """The header that --column gives for a column, or "" where it says to do without."""
+        return self.columns.get(f"{kind}.{column}", self.columns.get(column))
+
+    def to_use(self, column: str, header: str) -> str:
+        """How the user has a column read as one of graphrel's."""
+        if self.is_graph:
+            return f"name it {column.rpartition('.')[2]}, in the graph or in graphrel.toml"
+        is_bare = header.isidentifier() and column == "srlgs"
+        return f"pass --column {column}=" + (header if is_bare else f'"{header}"')
+
+
+def checked_keep(keep: Keep | None) -> dict[str, list[str]]:
+    """The values to keep in each column.
+
+    >>> checked_keep(["status=Active", "status=Spare"]), checked_keep({"tier": 1})
+    ({'status': ['Active', 'Spare']}, {'tier': ['1']})
+    """
+    pairs: list[tuple[str, Any]] = []
+    if isinstance(keep, Mapping):
+        for key, value in keep.items():
+            # TOML reads sites.region = "north" as a table within the table.
+            inner = value if isinstance(value, Mapping) else {"": value}
+            pairs += [(f"{key}.{column}".rstrip("."), each) for column, each in inner.items()]
+    elif keep is not None:
+        for pair in keep if isinstance(keep, list | tuple) else [keep]:
+            column, equals, value = pair.partition("=") if isinstance(pair, str) else ("", "", "")
+            if not (equals and column.strip()):
+                raise InputError(f"--keep {pair}: give a column and a value, as in status=Active.")
+            pairs.append((column.strip(), value))
+    kept: dict[str, list[str]] = {}
+    for column, value in pairs:
+        values = value if isinstance(value, list | tuple | set | frozenset) else [value]
+        kept.setdefault(column, []).extend(map(as_text, values))
+    return kept

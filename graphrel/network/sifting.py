@@ -1,0 +1,37 @@
+"""From the rows of a source to a row for each link. The same for every format, and in place."""
+
+from graphrel.network.choosing import choose_rows
+from graphrel.network.figures import adopt_figures, figure_doubts, with_promised_availability
+from graphrel.network.folding import fold
+from graphrel.network.intake import KINDS, Intake, Records
+from graphrel.network.memberships import shared_risk_doubts, with_all_groups, without_idle_groups
+from graphrel.network.near_misses import near_misses
+from graphrel.network.units import with_header_units, with_unit_columns
+
+
+def sift(records: Records, intake: Intake, *, handle: str | None = None) -> Records:
+    """The rows that count, with the planned links apart. `intake` is told all that was decided.
+
+    The links' column `handle` is not compared. Each of its cells becomes the list of those of the
+    rows that make the link.
+    """
+    records = with_all_groups(records, intake)
+    records = records._replace(links=with_promised_availability(records.links, intake))
+    chosen, planned_rows = choose_rows(records, intake)
+    chosen = without_idle_groups(chosen, records.links, intake)
+    links, planned = fold(chosen.links, planned_rows, intake, handle)
+    records = chosen._replace(links=links, planned=planned if len(planned) else None)
+    intake.doubts += [*shared_risk_doubts(links, intake), *figure_doubts(records, intake)]
+    intake.doubts += near_misses(records, intake)
+    return records
+
+
+def sift_graph(records: Records, intake: Intake, *, handle: str | None = None) -> Records:
+    """`sift` for a graph's properties, which no reader has put into graphrel's names and units."""
+    intake.is_graph = True
+    for kind in KINDS:
+        if (table := getattr(records, kind)) is not None:
+            table = with_header_units(adopt_figures(kind, table, intake))
+            table = with_unit_columns(kind, table, intake, table.columns)
+            records = records._replace(**{kind: table})
+    return sift(records, intake, handle=handle)

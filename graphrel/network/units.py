@@ -1,0 +1,198 @@
+"""Lengths and times: the units that a header, a column of units or a cell may name."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import datetime, timedelta
+from typing import Any
+
+from graphrel.errors import InputError, counted
+from graphrel.network.intake import Intake, Kind
+from graphrel.network.spelling import folded, plain, spellings, words
+from graphrel.network.table import FloatArray, Table, is_empty
+
+KILOMETRES = {"km": 1.0, "m": 0.001, "cm": 1e-5, "mi": 1.609344, "ft": 0.0003048, "in": 2.54e-5}
+KILOMETRES |= {"yd": 0.0009144, "kft": 0.3048, "nmi": 1.852}
+HOURS = {"h": 1.0, "s": 1 / 3600, "min": 1 / 60, "d": 24.0, "weeks": 168.0}
+HOURS |= {"months": 365.25 * 2, "y": 365.25 * 24}
+UNITS = {"length_km": KILOMETRES, "mtbf_hours": HOURS, "mttr_hours": HOURS}
+_UNIT_WORDS = {
+    "km": "km kms kilometer kilometers kilometre kilometres kilómetros км",
+    "m": "m meter meters metre metres metros metri mtr м",
+    "cm": "cm centimeters centimetres",
+    "mi": "mi mile miles mileage meilen millas",
+    "ft": "ft feet foot footage",
+    "in": "in inch inches",
+    "yd": "yd yds yard yards",
+    "kft": "kft kilofeet",
+    "nmi": "nmi",
+    "h": "h hr hrs hour hours std stunde stunden heure heures hora horas ore uur uren ч",
+    "s": "s sec secs second seconds sek sekunden secondes segundos",
+    "min": "min mins minute minutes minuten minutos minuti мин",
+    "d": "d day days tag tage tagen jour jours día días giorni dagen",
+    "weeks": "w wk wks week weeks woche wochen semaines semanas settimane weken",
+    "months": "mo mos mon mons mth mths month months monat monate monaten mois meses mesi maanden",
+    "y": "y yr yrs year years jahr jahre jahren ans années años anni jaar",
+    "%": "% pct percent percentage prozent",
+}
+UNIT_OF = {folded(word): unit for unit, known in _UNIT_WORDS.items() for word in known.split()}
+# Words that make a number something else, in a way that graphrel does not follow.
+_UNKNOWN = spellings(
+    "furlong furlongs chains leagues nautical nm mm ms milliseconds fortnight fortnights quarters "
+    "decades cycles shifts business working fit fits per k kh khrs thousand thousands million "
+    "millions hops"
+)
+_REMARKS = spellings(
+    "in en of avg average mean median est estimate estimated approx total actual measured "
+    "calculated optical route fibre fiber cable geodesic target contract contractual sla typical "
+    "max float double int long"
+)
+_A_UNIT = spellings("unit units uom einheit unité unidad unidade eenheid")
+_STEMS = {
+    "length_km": spellings("length len distance dist länge longueur longitud"),
+    "mtbf_hours": spellings("mtbf mttf time"),
+    "mttr_hours": spellings("mttr repair repair_time time"),
+}
+
+_CLOCK = re.compile(r"(.*?)(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
+_PART = re.compile(r"(\d+(?:\.\d+)?) *([^\W\d]+)[ ,]*")
+_ISO_DURATION = re.compile(r"p((?:[\d.]+[ymwd])*)(?:t((?:[\d.]+[hms])+))?")
+
+
+def header_unit(origin: str, column: str, header: str) -> str | None:
+    """The unit that the header of a length or a time names. One that is unknown is refused."""
+    known, all_words = UNITS[column], words(header)
+    bracketed = [word for part in re.findall(r"[(\[{](.*?)[)\]}]", header) for word in words(part)]
+    # A single letter, or "in" or "min", is a unit only at the end: "Min repair time in hours".
+    placed = [
+        word for word in all_words if (len(word) > 1 and word not in ("in", "min", "mon", "tag"))
+    ]
+    found = {UNIT_OF[word] for word in [*placed, *all_words[-1:]] if word in UNIT_OF}
+    strange = [word for word in bracketed if word not in UNIT_OF and word not in _REMARKS]
+    if found and not any(map(str.isdigit, "".join(strange))):
+        strange = []
+    if len(found) > 1 or found - known.keys() or strange or _UNKNOWN.intersection(all_words):
+        raise InputError(
+            f"{origin}: graphrel does not know the unit of {header!r}. Give it in "
+            f"{', '.join(known)}, and say which in the header. To do without it, pass "
+            f"--column {column}="
+        )
+    return found.pop() if found else None
+
+
+def with_unit_columns(
+    kind: Kind, table: Table, intake: Intake, written: Mapping[str, Sequence[Any]]
+) -> Table:
+    """Apply and remove the columns of units. A cell that was `written` with a unit keeps that."""
+    columns = dict(table.columns)
+    for name in table.columns:
+        for column in _measured_by(table, name):
+            columns[column] = _converted(table, column, name, written[column], intake)
+            intake.uses[kind, name] = f"unit of {table.header(column)}"
+            columns.pop(name, None)
+    return replace(table, columns=columns)
+
+
+def _measured_by(table: Table, name: str) -> list[str]:
+    """The figures whose units are in this column, if it is a column of units."""
+    parts = [word for word in words(name) if not word.isdigit() and word != "of"]
+    if _A_UNIT.isdisjoint(parts):
+        return []
+    stem = "".join(word for word in parts if word not in _A_UNIT).removesuffix("measure")
+    if stem and any(plain(other) == stem for other in table.columns.keys() - UNITS.keys()):
+        return []  # it is that property's
+    figures = [column for column in UNITS if column in table.columns]
+    if stem:
+        return [c for c in figures if stem in _STEMS[c] or stem == plain(table.header(c))]
+    units = {UNIT_OF.get(plain(cell), plain(cell)) for cell in set(table.texts(name))}
+    figures = [c for c in figures if not header_unit(table.origin, c, table.header(c))]
+    fitting = [column for column in figures if units & UNITS[column].keys()]
+    if len(fitting) > 1 and units - {"h", ""}:
+        raise InputError(
+            f"{table.origin}: {name!r} may be the unit of "
+            f"{' or of '.join(map(table.header, fitting))}. Rename it, as in mtbf_unit."
+        )
+    return fitting or (figures[:1] if units & _UNKNOWN else [])
+
+
+def _converted(
+    table: Table, column: str, name: str, written: Sequence[Any], intake: Intake
+) -> list[Any]:
+    cells, units, header = list(table.columns[column]), table.texts(name), table.header(column)
+    stated = header_unit(table.origin, column, header)
+    unit_of = {text: UNIT_OF.get(plain(text)) for text in set(units)}
+    bare = []
+    for row, (cell, text) in enumerate(zip(cells, units, strict=True)):
+        if (number := _plain_number(cell)) is None or str(written[row])[-1:].isalpha():
+            continue
+        if not text:
+            bare.append(row)
+        elif (unit := unit_of[text]) not in UNITS[column]:
+            known = ", ".join(UNITS[column])
+            raise table.error(row, f"{name} is {text!r}, an unknown unit. Give one of {known}.")
+        elif stated is None:
+            cells[row] = number * UNITS[column][str(unit)]
+        elif stated != unit:
+            raise table.error(
+                row, f"{name} is {text!r}, but the header {header!r} says {stated}. Keep only one."
+            )
+    usual = next(iter(UNITS[column]))
+    if bare and stated is None and set(unit_of.values()) - {usual, None}:
+        intake.doubts.append(
+            f"{table.where(bare[0])}: {name} is empty, so {header} is read in {usual} "
+            f"({counted(len(bare), 'row')}). Fill it in."
+        )
+    return cells
+
+
+def _plain_number(cell: Any) -> float | None:
+    try:
+        return None if is_empty(cell) or isinstance(cell, bool) else float(cell)
+    except (TypeError, ValueError, OverflowError):
+        return None
+
+
+def with_header_units(table: Table) -> Table:
+    """For a graph's properties, whose names may say their unit: `distance_miles`."""
+    columns = dict(table.columns)
+    for column in UNITS.keys() & columns.keys():
+        unit = header_unit(table.origin, column, table.header(column))
+        if unit and (factor := UNITS[column][unit]) != 1:
+            numbers = zip(map(_plain_number, columns[column]), columns[column], strict=True)
+            columns[column] = [cell if each is None else each * factor for each, cell in numbers]
+    return replace(table, columns=columns)
+
+
+def hours(table: Table, column: str) -> FloatArray:
+    """A column of times, each a number of hours or a duration, with NaN for each empty cell."""
+    return table.numbers(column, low=0, number=as_hours)
+
+
+def as_hours(cell: Any) -> float:
+    """A number of hours, or a duration as a spreadsheet, a database or a person gives it.
+
+    >>> [as_hours(cell) for cell in ("4.5", "4:30", "4h 30min", "PT4H30M", time(4, 30))]
+    [4.5, 4.5, 4.5, 4.5, 4.5]
+    """
+    if (number := _plain_number(cell)) is not None:
+        return number
+    if isinstance(cell, datetime) and cell < datetime(1900, 3, 1):  # a spreadsheet's 25:00
+        cell = cell - datetime(1899, 12, 31)
+    if isinstance(cell, timedelta):
+        return cell / timedelta(hours=1)
+    text = folded(cell if isinstance(cell, str) else str(cell)).strip()  # Neo4j's is ISO text
+    if (iso := _ISO_DURATION.fullmatch(text)) and text != "p":
+        text = iso[1].replace("m", "mo") + (iso[2] or "").replace("m", "min")
+    total = 0.0
+    if clock := _CLOCK.fullmatch(text):
+        text, total = clock[1], int(clock[2]) + int(clock[3]) / 60 + float(clock[4] or 0) / 3600
+    parts = _PART.findall(text)
+    if _PART.sub("", text) or not (parts or clock):
+        raise ValueError(cell)
+    for amount, word in parts:
+        # A lone 6m may be months. After days or hours, it is minutes.
+        unit = "min" if word == "m" and total else UNIT_OF.get(word)
+        if unit not in HOURS:
+            raise ValueError(cell)
+        total += float(amount) * HOURS[str(unit)]
+    return total
