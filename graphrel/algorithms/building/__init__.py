@@ -1,0 +1,1 @@
+"""Which candidate links to build. Start at `planner`."""

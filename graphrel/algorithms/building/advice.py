@@ -1,0 +1,122 @@
+"""A whole answer within the time limit: the choice, its bound, and the curve that leads to it."""
+
+import math
+from typing import NamedTuple
+
+from graphrel.algorithms.building.planner import Planner
+from graphrel.algorithms.building.problem import NOTHING, Problem
+from graphrel.algorithms.building.valuation import TIE, Valued
+from graphrel.algorithms.connectivity.budget import Budget
+from graphrel.algorithms.connectivity.chance import Chance
+
+_SLICES = 5  # of the budget, on the curve
+_CURVE_GAP = 0.01
+_CLOSE_SECONDS = 2.0  # to value the chosen links exactly
+
+# The share of the time limit that may be used up after each stage.
+_START, _SEARCH, _GREEDY, _CURVE, _AGAIN, _GAINS = 0.3, 0.6, 0.72, 0.85, 0.92, 0.97
+
+
+class Point(NamedTuple):
+    budget: float
+    best: Valued
+    bound: Chance  # no choice within the budget does better
+    is_proven: bool
+
+
+class Advice(NamedTuple):
+    curve: list[Point]  # from no money to the whole budget, whose point is the answer
+    before: Valued
+    gains: dict[int, float]  # what would be lost without each chosen link, as time allowed
+    method: str
+    is_close: bool  # within the gap that was asked for
+    least_cost: float | None = None  # no cheaper choice meets the target
+
+
+class Shortfall(NamedTuple):
+    """A target that no choice was found to meet."""
+
+    best: Valued
+    bound: Chance
+    is_certain: bool
+
+
+def for_budget(problem: Problem, budget: float, limits: Budget, gap: float) -> Advice:
+    planner = Planner(problem, limits, gap)
+    if not planner.is_small(budget):
+        planner.greedy(budget, _START)
+    planner.best_within(budget, gap, _SEARCH)
+    if not planner.is_within(budget, 0.0):
+        for for_its_cost in (True, False):
+            planner.greedy(budget, _GREEDY, for_its_cost=for_its_cost, with_care=True)
+    return _advice(planner, budget, gap)
+
+
+def for_target(problem: Problem, harm: float, limits: Budget, gap: float) -> Advice | Shortfall:
+    """The cheapest choice that does no more than `harm`, and of equally cheap ones the best."""
+    planner = Planner(problem, limits, gap)
+    value, everything = planner.value, frozenset(range(len(problem.cost)))
+    best, least_cost = None, math.inf
+    if value(NOTHING).harm <= harm or value(everything).least_harm <= harm:
+        if not planner.is_small(math.inf):
+            planner.greedy(math.inf, _START, harm=harm)
+        best, least_cost = planner.cheapest(harm, gap, _SEARCH)
+    if best is None:
+        most = value.closely(everything, _CLOSE_SECONDS)
+        if most.harm > harm:
+            is_certain = most.least_harm > harm or least_cost == math.inf
+            return Shortfall(value.best_within(math.inf), most.bounds.high, is_certain)
+        best = most
+    if least_cost < best.cost:
+        greedy = planner.greedy(best.cost, _GREEDY, harm=harm, with_care=True)
+        best = greedy if greedy.harm <= harm else best
+        best = _trimmed(planner, best, harm, _GREEDY)
+    planner.best_within(best.cost, gap, _GREEDY)
+    advice = _advice(planner, best.cost, gap)
+    cost = advice.curve[-1].best.cost
+    return advice._replace(
+        least_cost=min(least_cost, cost), is_close=least_cost >= cost * (1 - gap)
+    )
+
+
+def _advice(planner: Planner, budget: float, gap: float) -> Advice:
+    problem, value, limits = planner.problem, planner.value, planner.limits
+    slices = sorted({budget * step / _SLICES for step in range(_SLICES)} - {budget})
+    for done, part in enumerate(slices):
+        used = 1 - limits.until(1) / limits.seconds
+        planner.best_within(
+            part, max(gap, _CURVE_GAP), used + (_CURVE - used) / (len(slices) - done)
+        )
+    if not planner.is_within(budget, gap):
+        planner.best_within(budget, gap, _AGAIN)
+
+    best = value.best_within(budget)
+    best = _trimmed(planner, best, best.harm * (1 + TIE), _GAINS)
+    best = value.closely(best.choice, min(_CLOSE_SECONDS, limits.until(1)))
+    gains = {
+        candidate: max(best.bounds.low.above(without.bounds.low), 0.0)
+        for candidate in best.choice
+        if (without := value.known.get(best.choice - {candidate}))
+    }
+
+    def point(money: float, valued: Valued) -> Point:
+        if valued.limit is None and planner.is_within(money, 0.0):
+            return Point(money, valued, valued.bounds.high, is_proven=True)
+        bound = problem.chance_of(min(planner.bound(money), valued.least_harm))
+        return Point(money, valued, bound, is_proven=False)
+
+    curve = [*(point(part, value.best_within(part)) for part in slices), point(budget, best)]
+    return Advice(curve, value(NOTHING), gains, planner.method, planner.is_within(budget, gap))
+
+
+def _trimmed(planner: Planner, best: Valued, harm: float, until: float) -> Valued:
+    """Without the links that it does not need to keep to `harm`. The dearest go first."""
+    while True:
+        for candidate in sorted(best.choice, key=lambda each: -planner.problem.cost[each]):
+            if planner.limits.until(until) <= 0:
+                return best
+            if (without := planner.value(best.choice - {candidate})).harm <= harm:
+                best = without
+                break
+        else:
+            return best

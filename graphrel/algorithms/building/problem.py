@@ -1,0 +1,132 @@
+"""A network, the links that could be added to it, and the measure that is to improve.
+
+Choices are compared by their *harm*. For terminals that is −log R, in which cuts that share no
+event add up. With hubs it is the share of the customers that is not reached. Either is close to
+the unavailability where that is small.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from graphrel.algorithms.connectivity.chance import Chance
+from graphrel.algorithms.model import BoolArray, FailureModel, FloatArray, IntArray
+
+Choice = frozenset[int]  # positions among the candidates
+NOTHING: Choice = frozenset()
+
+_ROUNDING = 1e-12  # of a budget: 0.1 + 0.2 fits into 0.3
+
+
+class Needs(NamedTuple):
+    """Link i needs the events `event[start[i]:start[i + 1]]`: its groups, then its own."""
+
+    start: IntArray
+    event: IntArray
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Events are numbered in one row, as in the engine: the links, the sites, the groups."""
+
+    model: FailureModel  # the live links, then the candidates
+    cost: FloatArray  # of each candidate
+    marked: BoolArray  # the terminals or, where there are `customers`, the hubs
+    customers: FloatArray | None = None  # each site's share of them
+
+    @property
+    def live_count(self) -> int:
+        return self.model.link_count - len(self.cost)
+
+    @cached_property
+    def usable(self) -> BoolArray:
+        """For each link, whether it can ever work."""
+        return ~self.model.never_works
+
+    @cached_property
+    def fails(self) -> FloatArray:
+        """Each event's chance of being down."""
+        model = self.model
+        return 1 - np.concatenate(
+            (model.link_probability, model.site_probability, model.group_probability)
+        )
+
+    @cached_property
+    def needs(self) -> Needs:
+        model, links = self.model, np.arange(self.model.link_count)
+        groups = model.group_index + model.link_count + model.site_count
+        return Needs(
+            model.group_start + np.arange(model.link_count + 1),
+            np.insert(groups, model.group_start[1:], links),
+        )
+
+    @property
+    def unavoidable(self) -> float:
+        """The harm that the sites' own failures do, whatever is built."""
+        up = self.model.site_probability
+        if self.customers is not None:
+            return float(self.customers @ (1 - up))
+        return float(-np.log(up[self.marked & (up > 0)]).sum())
+
+    def present(self, choice: Choice) -> BoolArray:
+        """For each link, whether it exists once `choice` is built."""
+        present = np.arange(self.model.link_count) < self.live_count
+        present[[self.live_count + candidate for candidate in choice]] = True
+        return present
+
+    def built(self, choice: Choice) -> FailureModel:
+        model, present = self.model, self.present(choice)
+        sizes = np.diff(model.group_start)
+        return model._replace(
+            ends=model.ends[present],
+            link_probability=model.link_probability[present],
+            group_start=np.concatenate(([0], sizes[present].cumsum())),
+            group_index=model.group_index[present.repeat(sizes)],
+        )
+
+    def cost_of(self, choice: Choice) -> float:
+        return math.fsum(self.cost[list(choice)].tolist())
+
+    def fits(self, choice: Choice, budget: float) -> bool:
+        return self.cost_of(choice) <= stretched(budget)
+
+    def affordable(self, choice: Choice, budget: float) -> BoolArray:
+        """The candidates that could join `choice`, each on its own."""
+        fitting = self.cost <= stretched(budget) - self.cost_of(choice)
+        fitting[list(choice)] = False
+        return fitting & self.usable[self.live_count :]
+
+    def harm_of(self, chance: Chance) -> float:
+        if self.customers is not None:
+            return chance.fails
+        if chance.fails < 0.5:
+            return -math.log1p(-chance.fails)
+        return -math.log(chance.works) if chance.works > 0 else math.inf
+
+    def chance_of(self, harm: float) -> Chance:
+        if self.customers is not None:
+            return Chance(max(1 - harm, 0.0), min(harm, 1.0))
+        return Chance(math.exp(-harm), -math.expm1(-harm))
+
+
+def with_links(
+    model: FailureModel, ends: IntArray, probability: FloatArray, groups: Sequence[list[int]] = ()
+) -> FailureModel:
+    """The model with more links, after its own."""
+    sizes = np.array([len(each) for each in groups] or [0] * len(ends), np.int64)
+    members = np.array([group for each in groups for group in each], np.int64)
+    return model._replace(
+        ends=np.concatenate((model.ends, ends)),
+        link_probability=np.concatenate((model.link_probability, probability)),
+        group_start=np.concatenate((model.group_start, model.group_start[-1] + sizes.cumsum())),
+        group_index=np.concatenate((model.group_index, members)),
+    )
+
+
+def stretched(budget: float) -> float:
+    """The most that counts as within the budget."""
+    return budget * (1 + _ROUNDING)

@@ -1,0 +1,98 @@
+"""What a choice is worth, by the engine. Each answer is kept."""
+
+import math
+from typing import NamedTuple
+
+from graphrel.algorithms.building.problem import Choice, Problem, stretched
+from graphrel.algorithms.compiled import clock
+from graphrel.algorithms.connectivity.budget import Budget
+from graphrel.algorithms.connectivity.chance import Bounds, Chance
+from graphrel.algorithms.connectivity.whole_network import solve
+
+TIE = 1e-12  # harms that differ by a smaller share are equal but for rounding
+
+_QUICK = 0.02  # seconds: an exact answer that takes no longer is had for every choice
+_SHARE = 0.02  # of the time limit, for one choice
+_MOST_SECONDS = 5.0  # for one choice
+
+
+class Valued(NamedTuple):
+    choice: Choice
+    cost: float
+    bounds: Bounds
+    harm: float  # at most
+    least_harm: float
+    limit: str | None  # what stood in the way of an exact answer
+
+    def beats(self, other: "Valued") -> bool:
+        """Whether it does less harm, or the same for less money."""
+        if math.isclose(self.harm, other.harm, rel_tol=TIE):
+            return (self.cost, len(self.choice)) < (other.cost, len(other.choice))
+        return self.harm < other.harm
+
+
+class Valuer:
+    """Where exact answers are slow, bounds that are `slack` of the harm apart will do."""
+
+    def __init__(self, problem: Problem, limits: Budget, slack: float) -> None:
+        self.problem, self.limits, self._slack = problem, limits, slack
+        self.known: dict[Choice, Valued] = {}
+        self._seconds = 0.0
+        self._scale = 0.0  # the last unavailability, or its complement if that is less
+
+    @property
+    def seconds_each(self) -> float:
+        return self._seconds / max(len(self.known), 1)
+
+    def __call__(self, choice: Choice) -> Valued:
+        if choice not in self.known:
+            started = clock()
+            tolerance = self._slack * self._scale * (self.seconds_each > _QUICK)
+            seconds = min(_SHARE * self.limits.seconds, _MOST_SECONDS)
+            valued = self._solve(choice, seconds, tolerance)
+            while valued.limit == "tolerance" and tolerance > 4 * self._slack * min(
+                valued.bounds.low
+            ):
+                tolerance = self._slack * min(valued.bounds.low)
+                valued = self._solve(choice, seconds, tolerance)
+            self.known[choice], self._scale = valued, min(valued.bounds.low)
+            self._seconds += clock() - started
+            self.limits.go_on()
+        return self.known[choice]
+
+    def closely(self, choice: Choice, seconds: float) -> Valued:
+        """As exactly as `seconds` allow."""
+        rough = self(choice)
+        if rough.limit and seconds > 0:
+            close = self._solve(choice, seconds, 0.0)
+            if close.limit:
+                close = self._valued(choice, close.bounds.within(rough.bounds), close.limit)
+            self.known[choice] = close
+        return self.known[choice]
+
+    def best_within(self, budget: float) -> Valued:
+        """Of the choices that were valued."""
+        best, *others = (each for each in self.known.values() if each.cost <= stretched(budget))
+        for other in others:
+            best = other if other.beats(best) else best
+        return best
+
+    def _solve(self, choice: Choice, seconds: float, tolerance: float) -> Valued:
+        problem, model = self.problem, self.problem.built(choice)
+        seconds = max(min(seconds, self.limits.until(1)), _QUICK)
+        budget = Budget(seconds, self.limits.memory, tolerance, lambda _share: None)
+        if (customers := problem.customers) is None:
+            answer = solve(model, problem.marked, budget)
+            return self._valued(choice, answer.bounds, answer.limit)
+        from graphrel.algorithms.connectivity.reach.every_site import reach_of
+
+        reach = reach_of(model, problem.marked, budget)
+        low = Chance(float(customers @ reach.available), float(customers @ reach.unavailable))
+        high = Chance(
+            float(customers @ reach.available_most), float(customers @ reach.unavailable_least)
+        )
+        return self._valued(choice, Bounds(low, high), reach.limit)
+
+    def _valued(self, choice: Choice, bounds: Bounds, limit: str | None) -> Valued:
+        harm, least_harm = map(self.problem.harm_of, bounds)
+        return Valued(choice, self.problem.cost_of(choice), bounds, harm, least_harm, limit)
