@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 GIB = 2**30
 TINY = 1e-300  # below this, floats lose their digits and then vanish
 
-_OBSTACLES = {
+OBSTACLES = {
     "time": "The time limit is too short for the exact value; raise --time-limit to narrow them.",
     "memory": "The exact value needs more memory; raise --memory-gib to narrow them.",
     "width": "The network is too densely meshed for the exact value; a subgraph may not be.",
@@ -89,7 +89,7 @@ def result_fields(answer: Answer, warnings: list[str], never: str | None) -> dic
     elif answer.limit:
         warnings.append(
             f"The value is the lower of two certified bounds, {answer.bounds.gap:.2g} apart. "
-            + _OBSTACLES[answer.limit]
+            + OBSTACLES[answer.limit]
         )
     figures = {"value": lower, "unavailability": low.fails, "lower": lower, "upper": upper}
     return figures | {"exact": exact, "warnings": warnings}

@@ -23,9 +23,13 @@ _EFFORT_PER_STATE = 0.015  # a search for a better order is worth a fraction of 
 
 
 class OrderSearch:
-    """`order` is the best so far, and `states` a measure of its sweep: infinity if hopeless."""
+    """`order` is the best so far, and `states` a measure of its sweep: infinity if hopeless.
 
-    def __init__(self, site_at: IntArray, site_count: int) -> None:
+    A sweep whose states are `dearer` by some factor is worth a longer search.
+    """
+
+    def __init__(self, site_at: IntArray, site_count: int, dearer: float = 1.0) -> None:
+        self._worth = dearer * _EFFORT_PER_STATE
         self._network = site_at, *adjacency(site_at, site_count)
         self.order, self.states = _beam_search(*self._network, 0, 1)
         self._latest, self._attempts, self._effort = self.order, 0, 0
@@ -33,9 +37,9 @@ class OrderSearch:
     def improve(self, effort: float, budget: Budget) -> bool:
         """Search on, up to a total `effort`, in links times beams. True if the order changed."""
         before = self.states
-        for beam in _BEAMS[self._attempts :] if before < math.inf else ():
+        for beam in _BEAMS[self._attempts :] if 0 < before < math.inf else ():
             needed = self._effort + beam * len(self._network[0]) // 2
-            if needed > min(effort, self.states * _EFFORT_PER_STATE) or budget.until(0.2) < 0:
+            if needed > min(effort, self.states * self._worth) or budget.until(0.2) < 0:
                 break
             # An order ends at the rim of the network, which is a good place to begin.
             first = self._latest[-1 if self._attempts % 3 < 2 else len(self.order) // 2]

@@ -1,0 +1,203 @@
+"""Every site's availability in a whole network: solve its stages, and multiply along them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from graphrel.algorithms.compiled import kernel
+from graphrel.algorithms.connectivity.budget import Budget
+from graphrel.algorithms.connectivity.graph import event_probabilities
+from graphrel.algorithms.connectivity.reach.one_stage import (
+    ALWAYS,
+    DOWN_LEAST,
+    DOWN_MOST,
+    NEVER,
+    OPEN,
+    OUTAGES,
+    UP_LEAST,
+    UP_MOST,
+    StageSolver,
+    gaps,
+    is_vague,
+)
+from graphrel.algorithms.connectivity.reach.stages import Meshes, Stages, split_into_stages
+from graphrel.algorithms.connectivity.same_links import merge_groups
+from graphrel.algorithms.model import BoolArray, FailureModel, FloatArray, IntArray
+
+_SAFETY = 1e-11  # of a bound's smaller side, for the rounding in sums of many terms
+_SWEEP_SHARE = 2 / 3  # of the time, while it seems that local bounds will have to follow
+_LATEST_SECONDS = 0.5  # past the time limit; until then, each stage still gets its short sweep
+
+
+class Reach(NamedTuple):
+    """By site, but for `gain`. Unless exact, `outages` and `gain` are estimates."""
+
+    available: FloatArray  # at least
+    unavailable: FloatArray  # at most
+    available_most: FloatArray
+    unavailable_least: FloatArray
+    limit: str | None  # unless exact: "time", "memory", "width" or "tolerance"
+    outages: FloatArray | None  # the sum over the events of its Birnbaum figure times their rate
+    gain: FloatArray | None  # by event: the weighted sum of availabilities won if it never failed
+
+
+class _Tables(NamedTuple):
+    """What the stages pass to one another."""
+
+    chance: FloatArray  # by event: works, fails
+    rates: FloatArray  # by event
+    figures: FloatArray  # by site: at first given that its stage is entered, in the end outright
+    carried: FloatArray  # by site: the weight that is expected to be reached if it is
+    within: FloatArray  # by stage: the weight that is expected to be reached if it is entered
+    entered: FloatArray  # by stage: the chance of that
+    slope: FloatArray  # by event
+
+
+def reach_of(
+    model: FailureModel,
+    hubs: BoolArray,
+    budget: Budget,
+    *,
+    weights: FloatArray | None = None,
+    rates: FloatArray | None = None,
+) -> Reach:
+    """The chance that each site is up and joined to a hub that is up.
+
+    `rates` are by event, in one row: the links, the sites, the groups. They give `outages`, and
+    `weights`, by site, give `gain`. The budget's tolerance is for each site's bounds.
+    """
+    merged, first_group = merge_groups(model), model.link_count + model.site_count
+    works = event_probabilities(merged.model)
+    chance = np.column_stack((works, np.append(1 - works[:first_group], merged.fails)))
+    merged_rates = np.zeros(len(works))
+    if rates is not None:
+        merged_rates[:first_group] = rates[:first_group]
+        np.add.at(merged_rates, first_group + merged.into, rates[first_group:] * merged.others)
+    # What is down for certain still has a gain: that of its repair.
+    left_out = model.never_works & (weights is None)
+    stages, meshes = split_into_stages(merged.model, hubs, chance[:, 1], left_out)
+
+    figures = np.array([NEVER]).repeat(model.site_count + 1, axis=0)
+    figures[stages.site] = figures[-1] = ALWAYS
+    carried = np.zeros(len(figures)) if weights is None else np.append(weights, 0.0)
+    within, entered = np.zeros((2, len(stages.root)))
+    tables = _Tables(chance, merged_rates, figures, carried, within, entered, np.zeros(len(works)))
+    limit = _solve_stages(stages, meshes, tables, budget, weights is not None)
+    own = model.link_count + hubs.nonzero()[0]
+    figures = figures[:-1]
+    figures[hubs] = np.column_stack((chance[own], chance[own], merged_rates[own]))
+    tables.slope[own] += carried[:-1][hubs]
+
+    gain = None
+    if weights is not None:
+        of_groups = tables.slope[first_group + merged.into] * merged.others
+        slope = np.maximum(np.append(tables.slope[:first_group], of_groups), 0.0)
+        gain = (1 - event_probabilities(model)) * slope
+    outages = None if rates is None else figures[:, OUTAGES].copy()
+    return Reach(*_certified(figures, limit is None), limit, outages, gain)
+
+
+def _solve_stages(
+    stages: Stages, meshes: Meshes, tables: _Tables, budget: Budget, has_gains: bool
+) -> str | None:
+    """Fill in `figures` and `slope`. Gives what limits the stage with the widest bounds, if any.
+
+    The farthest stage comes first, since a stage's gains rest on the weight beyond each site.
+    """
+    links, sites = np.diff(meshes.link_start), np.diff(stages.site_start)
+    waiting = links.nonzero()[0]
+    # The time is shared by a guess at the work. What one stage leaves goes to those after it.
+    work = (links - sites)[waiting] ** 2.0
+    shares = work / work.cumsum()
+    slopes: list[tuple[int, IntArray, FloatArray]] = []
+    limit, widest, gathered = None, -1.0, len(links)
+    for stage, share in zip(waiting[::-1].tolist(), shares[::-1].tolist(), strict=True):
+        if budget.until(1) < -_LATEST_SECONDS and slopes:
+            is_left = (links > 0) & (np.arange(len(links)) <= stage)
+            tables.figures[stages.site[is_left.repeat(sites)]], limit = OPEN, "time"
+            break
+        own = stages.site[stages.site_start[stage] : stages.site_start[stage + 1]]
+        part, weights = meshes.part(stage, len(own)), None
+        if has_gains:
+            _gather(stages, tables, stage + 1, gathered)
+            weights, gathered = tables.carried[own], stage + 1
+        tolerance = budget.tolerance * part.link_count / len(meshes.link)
+        solver = StageSolver(part, tables.chance, tables.rates, weights, budget, tolerance)
+        if not solver.exact:
+            until = _SWEEP_SHARE if is_vague(solver.figures, tolerance) else 1.0
+            solver.improve(share * budget.until(until))
+        if not solver.exact and (gap := gaps(solver.figures).max()) > widest:
+            limit, widest = solver.limit, gap
+        tables.figures[own] = solver.figures
+        slopes.append((stage, part.events, solver.slope))
+        budget.go_on()
+    if has_gains:
+        _gather(stages, tables, 0, gathered)
+    _descend(stages, tables)
+    for stage, events, slope in slopes if has_gains else ():
+        tables.slope[events] += tables.entered[stage] * slope
+    return limit
+
+
+@kernel
+def _gather(stages: Stages, tables: _Tables, first: int, end: int) -> None:
+    """Add to each of these stages' roots the weight that is expected to be reached through it."""
+    for stage in range(end - 1, first - 1, -1):
+        weight = 0.0
+        for place in range(stages.site_start[stage], stages.site_start[stage + 1]):
+            site = stages.site[place]
+            weight += tables.figures[site, UP_MOST] * tables.carried[site]
+        tables.within[stage] = weight
+        for place in range(stages.required_start[stage], stages.required_start[stage + 1]):
+            weight *= tables.chance[stages.required[place], 0]
+        tables.carried[stages.root[stage]] += weight
+
+
+@kernel
+def _descend(stages: Stages, tables: _Tables) -> None:
+    """From the source outwards, make each site's figures outright. Adds required events' slopes."""
+    chance, figures = tables.chance, tables.figures
+    entry, event_row, before = np.zeros(5), np.zeros(5), np.zeros(len(stages.required))
+    for stage in range(len(stages.root)):
+        first, end = stages.required_start[stage], stages.required_start[stage + 1]
+        for column in range(5):
+            entry[column] = figures[stages.root[stage], column]
+        for place in range(first, end):
+            event, before[place] = stages.required[place], entry[UP_MOST]
+            event_row[UP_LEAST] = event_row[UP_MOST] = chance[event, 0]
+            event_row[DOWN_LEAST] = event_row[DOWN_MOST] = chance[event, 1]
+            event_row[OUTAGES] = tables.rates[event]
+            _in_series(entry, event_row)
+        tables.entered[stage], after = entry[UP_MOST], tables.within[stage]
+        for place in range(end - 1, first - 1, -1):
+            tables.slope[stages.required[place]] += before[place] * after
+            after *= chance[stages.required[place], 0]
+        for place in range(stages.site_start[stage], stages.site_start[stage + 1]):
+            _in_series(figures[stages.site[place]], entry)
+
+
+@kernel
+def _in_series(row: FloatArray, other: FloatArray) -> None:
+    """Make `row` the figures of both it and an independent `other` working."""
+    row[OUTAGES] = row[OUTAGES] * other[UP_MOST] + row[UP_MOST] * other[OUTAGES]
+    row[DOWN_MOST] += row[UP_LEAST] * other[DOWN_MOST]
+    row[DOWN_LEAST] += row[UP_MOST] * other[DOWN_LEAST]
+    row[UP_LEAST] *= other[UP_LEAST]
+    row[UP_MOST] *= other[UP_MOST]
+
+
+def _certified(
+    figures: FloatArray, exact: bool
+) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
+    """The bounds, each with its larger side taken from the smaller, and moved past any rounding."""
+
+    def moved(up: FloatArray, down: FloatArray, way: FloatArray) -> tuple[FloatArray, FloatArray]:
+        up, down, is_rare = up * (1 + way * _SAFETY), down * (1 - way * _SAFETY), down < 0.5
+        other_up = np.clip(np.nextafter(1 - down, 1 - down + way), 0.0, 1.0)
+        other_down = np.clip(np.nextafter(1 - up, 1 - up - way), 0.0, 1.0)
+        return np.where(is_rare, other_up, up), np.where(is_rare, down, other_down)
+
+    up_least, down_least, up_most, down_most, _ = figures.T
+    is_open = ((up_most > 0) & (down_most > 0)) * (0.0 if exact else 1.0)
+    low = moved(up_least, down_most, -is_open)
+    return *low, *(low if exact else moved(up_most, down_least, is_open))

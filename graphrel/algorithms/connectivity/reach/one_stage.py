@@ -1,0 +1,151 @@
+"""The chance that each site of one stage is joined to the stage's root."""
+
+import math
+
+import numpy as np
+
+from graphrel.algorithms.connectivity.budget import Budget
+from graphrel.algorithms.connectivity.frontier.order import OrderSearch
+from graphrel.algorithms.connectivity.frontier.pacing import ROUNDING, Sweeps
+from graphrel.algorithms.connectivity.frontier.slopes import LIKELY, Record, slopes_of
+from graphrel.algorithms.connectivity.frontier.steps import EVENT, Plan, plan_sweep
+from graphrel.algorithms.connectivity.frontier.sweep import Swept
+from graphrel.algorithms.connectivity.graph import RANK, adjacency, depth_first
+from graphrel.algorithms.connectivity.parts import Part
+from graphrel.algorithms.connectivity.reach.picks import by_site, pick_chances
+from graphrel.algorithms.model import BoolArray, FloatArray
+
+# The columns of a table of sites' figures, and three rows of one.
+UP_LEAST, DOWN_LEAST, UP_MOST, DOWN_MOST, OUTAGES = range(5)
+ALWAYS, NEVER, OPEN = (
+    (1.0, 0.0, 1.0, 0.0, 0.0),
+    (0.0, 1.0, 0.0, 1.0, 0.0),
+    (0.0, 0.0, 1.0, 1.0, 0.0),
+)
+
+_READING_SHARE = 0.6  # of the time, for the passes over the record
+_STATES_PER_PARTITION = 20.0  # roughly, with the source's and the picked site's components marked
+_SMALLEST = 1e-200  # of the chances whose digits are kept
+_UNSEEN = 1e-30  # a guess at a chance of which no mass was found, as a share of its bound
+_PERFECT_LINK = 1e-6  # a guess at the chance that the far end of one is no help
+
+
+class StageSolver(Sweeps):
+    """`figures` has a row for each site but the root. With `weights`, `slope` has each event's.
+
+    Bounds that are `tolerance` apart are good enough.
+    """
+
+    def __init__(
+        self,
+        part: Part,
+        chance: FloatArray,
+        rates: FloatArray,
+        weights: FloatArray | None,
+        budget: Budget,
+        tolerance: float,
+    ) -> None:
+        super().__init__(budget, _READING_SHARE)
+        self._part, self._weights, self._tolerance = part, weights, tolerance
+        self._chance, self._rates = chance.take(part.events, axis=0), rates[part.events]
+        self.figures = np.array([OPEN]).repeat(len(part.terminal) - 1, axis=0)
+        self.slope = np.zeros(len(part.events))
+        self._is_certain = self._settle_the_certain()
+        self._harmless = 0.0  # the mass that the present sweep may drop, and yet be exact
+        # The root comes first whatever the order, so it would only mislead the search.
+        ends = part.site_at.reshape(-1, 2)
+        inner = ends[ends.min(axis=1) > 0].ravel() - 1
+        self._orders = OrderSearch(inner, len(self.figures), _STATES_PER_PARTITION)
+        if self._orders.states == math.inf:
+            self.limit = "width"
+            return
+        self._orders.improve(part.link_count * 64, budget)
+        self._first_sweep(self._first_seconds)
+
+    @property
+    def _is_within_tolerance(self) -> bool:
+        return 0 < self._tolerance >= gaps(self.figures).max()
+
+    def _settle_the_certain(self) -> BoolArray:
+        """Fill in the sites with a route that cannot fail, and those with none that can work."""
+        part, is_certain = self._part, np.zeros(len(self.figures), np.bool_)
+        if np.count_nonzero(self._chance) < self._chance.size:
+            graph = part.site_at, *adjacency(part.site_at, len(part.terminal))
+
+            def reached(without: BoolArray) -> BoolArray:
+                outages = self._by_link(without.astype(np.float64)).astype(np.int64)
+                return np.asarray(depth_first(*graph, outages, part.terminal)[0][RANK, 1:] >= 0)
+
+            always, never = reached(self._chance[:, 1] > 0), ~reached(self._chance[:, 0] == 0)
+            self.figures[always], self.figures[never], is_certain = ALWAYS, NEVER, always | never
+        return is_certain
+
+    def _by_link(self, values: FloatArray) -> FloatArray:
+        """For each link, the sum over the events that it needs."""
+        part = self._part
+        if len(part.need) == 0:
+            return values
+        needer = np.arange(part.link_count).repeat(np.diff(part.need_start))
+        return values[: part.link_count] + np.bincount(needer, values[part.need], part.link_count)
+
+    def _plan(self, memory: float) -> Plan | None:
+        order = np.concatenate(([0], self._orders.order + 1))
+        return plan_sweep(self._part, order, self._chance, memory, picks=True)
+
+    def _steering(self, plan: Plan) -> tuple[FloatArray, float]:
+        """A site is picked in proportion to the precision that it needs."""
+        scale = np.where(self._is_certain, 1.0, np.maximum(self._least_chances(), _SMALLEST))
+        steering, least_share = self._chance, 1.0
+        if down := int(np.count_nonzero(steering[:, 0] == 0)):  # their repair is to be valued
+            steering, least_share = np.where(steering[:, :1] == 0, 0.5, steering), 0.5**down
+        self._harmless = least_share * ROUNDING / float((1 / scale).sum())
+        need = 1 / np.maximum(ROUNDING * scale, self._tolerance)
+        allowance = 0.9 * least_share / float(need.sum())
+        return pick_chances(plan.steps[:, EVENT], steering, need), allowance
+
+    def _least_chances(self) -> FloatArray:
+        """What each site's availability and unavailability are at least, or else a guess."""
+        if self._last:
+            known = self.figures[:, (UP_LEAST, DOWN_LEAST)].min(axis=1)
+            return np.where(known > 0, known, _UNSEEN * gaps(self.figures))
+        # A site is cut off when all its own links are down, or all the root's.
+        down = self._by_link(self._chance[:, 1])
+        down = np.where(down > 0, np.minimum(down, 1.0), _PERFECT_LINK)
+        alone: FloatArray = np.exp(np.bincount(self._part.site_at, np.log(down).repeat(2)))
+        return np.minimum(np.maximum(alone[1:], alone[0]), 0.1)
+
+    def _read(self, plan: Plan, swept: Swept) -> None:
+        record = Record.of(plan, swept)
+        up, down, unknown, up_growth, down_growth = by_site(record, self._chance, self._rates).T
+        is_exact = unknown <= ROUNDING * np.maximum(np.minimum(up, down), _SMALLEST)
+        unknown = np.where(is_exact, 0.0, unknown)
+        outages = np.maximum(np.where(down < 0.5, down_growth, -up_growth), 0.0)
+        found = np.column_stack((up, down, up + unknown, down + unknown, outages))
+        if self._last:
+            found[~is_exact] = narrowed(found, self.figures)[~is_exact]
+        self.figures[~self._is_certain] = found[~self._is_certain]
+        self.exact = bool((is_exact | self._is_certain).all())
+        if self._weights is not None and (total := self._weights.sum()):
+            chance = pick_chances(record.event, self._chance, self._weights)
+            self.slope = total * slopes_of(plan, swept, chance)[1][: len(self.slope), LIKELY]
+            if swept.dropped > self._harmless and (self._chance[:, 0] == 0).any():
+                self.exact = False
+
+
+def narrowed(figures: FloatArray, other: FloatArray) -> FloatArray:
+    """The better of each bound, with the first table's outages."""
+    least = np.maximum(figures[:, :UP_MOST], other[:, :UP_MOST])
+    most = np.minimum(figures[:, UP_MOST:OUTAGES], other[:, UP_MOST:OUTAGES])
+    return np.column_stack((least, np.maximum(least, most), figures[:, OUTAGES]))
+
+
+def gaps(figures: FloatArray) -> FloatArray:
+    """How far apart each site's bounds are, taken on the side that has the digits."""
+    up_least, down_least, up_most, down_most, _ = figures.T
+    return np.where(down_most < 0.5, down_most - down_least, up_most - up_least)
+
+
+def is_vague(figures: FloatArray, tolerance: float) -> bool:
+    """Whether some site's bounds leave even the first two digits open."""
+    known = np.minimum(figures[:, UP_LEAST], figures[:, DOWN_LEAST])
+    return bool((gaps(figures) > np.maximum(0.01 * known, tolerance)).any())

@@ -1,0 +1,148 @@
+"""How available is each site, and which ones fall short?"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from graphrel.algorithms.model import BoolArray, FailureModel, FloatArray, IntArray
+from graphrel.analyses.connectivity.shared import GIB, OBSTACLES
+from graphrel.analyses.events import Failures, failure_model
+from graphrel.analyses.options import DEFAULT_SECONDS, Positive, Probability
+from graphrel.analyses.promises import falls_short
+from graphrel.analyses.repairs import repairs_of
+from graphrel.analyses.table import analysis
+from graphrel.analyses.weights import reads_weight, weights_of
+from graphrel.errors import InputError, counted, some
+from graphrel.network import REPAIRS, Network, SiteId
+from graphrel.network.probability import HOURS_A_YEAR
+from graphrel.progress import progress_of
+from graphrel.result import Result
+
+_RANKED_BITS = 32  # of a figure; those beyond may be rounding, which must not break a tie
+
+
+def _reads(options: Mapping[str, Any]) -> list[str]:
+    return [REPAIRS, *reads_weight(options)]
+
+
+@analysis("reach", reads=_reads)
+def reach(
+    net: Network,
+    hubs: Sequence[SiteId],
+    weight: str | None = None,
+    target_availability: Probability | None = None,
+    *,
+    fail: Failures = (),
+    time_limit: Positive | None = DEFAULT_SECONDS,
+    memory_gib: Positive = 2.0,
+    tolerance: Probability = 0.0,
+) -> Result:
+    """Each site's chance of being up and joined, over any working links, to a hub that is up.
+
+    `value` is the mean over all sites, hubs included, weighted by the property `weight`. `sites`
+    are those under `target_availability`, worst first; where only bounds are known, those that
+    may be. `site_figures` has `availability`, `unavailability`, `outages_a_year` and
+    `mean_outage_hours`. Unless the result is exact, the first two are the pessimistic bounds,
+    `unavailability_least` is the other, and outages and gains are estimates.
+
+    `gain` is the `value` won if a link, site or group never failed. It is in `link_figures`,
+    `site_figures` and `details["srlgs"]`, largest first. The limits are those of `reliability`,
+    with `tolerance` for each site's bounds.
+
+    >>> import networkx as nx
+    >>> net = Network.from_networkx(nx.Graph(["ab", "bc", "ca", "cd"]), default_probability=0.9)
+    >>> result = reach(net, hubs=["a"], target_availability=0.95)
+    >>> result.sites, round(result.site_figures["availability"]["d"], 9), round(result.value, 9)
+    (['d'], 0.8829, 0.961225)
+
+    One sweep gives all sites, in a few times as long as `reliability` takes for one. Nakamura,
+    Inoue, Nishino and Yasuda published such a method for independent links.
+    """
+    from graphrel.algorithms.connectivity.budget import Budget
+    from graphrel.algorithms.connectivity.reach.every_site import reach_of
+
+    budget = Budget(time_limit, memory_gib * GIB, tolerance, progress_of("Reach"))
+    if not hubs:
+        raise InputError("hubs is empty. Name the sites that the others must reach, with --hub.")
+    is_hub = np.zeros(len(net.sites), np.bool_)
+    is_hub[[net.find_site(hub) for hub in hubs]] = True
+    model, weights = failure_model(net, fail), weights_of(net, net.sites, weight)
+    weights = weights / weights.max()
+    repairs = repairs_of(net, model)
+    found = reach_of(model, is_hub, budget, weights=weights / weights.sum(), rates=repairs.rates)
+    assert found.outages is not None and found.gain is not None
+
+    down, least_down, exact = found.unavailable, found.unavailable_least, found.limit is None
+    figures = {"availability": found.available, "unavailability": down}
+    figures |= {} if exact else {"unavailability_least": least_down}
+    # Outages are counted in the outcomes that were followed, so their length is taken there too.
+    outages = np.where((found.outages > 0) | exact | (down == least_down), found.outages, np.nan)
+    figures["outages_a_year"] = HOURS_A_YEAR * outages
+    figures["mean_outage_hours"] = least_down / np.where(outages > 0, outages, np.nan)
+    worst_first = _largest_first(net.site_ids, down)
+    is_under = falls_short(down, np.nan if target_availability is None else target_availability)
+    link_gain, site_gain, group_gain = (
+        {"gain": _by_id(ids, gain, _largest_first(ids, gain))}
+        for ids, gain in zip(
+            (net.link_ids, net.site_ids, net.groups.ids),
+            np.split(found.gain, [len(net.links), len(net.links) + len(net.sites)]),
+            strict=True,
+        )
+    )
+
+    warnings = _why_lost(net, model, is_hub, found.available_most == 0)
+    if found.limit:
+        warnings.append(
+            "Each site's availability is the lower of two certified bounds, at most "
+            f"{(down - least_down).max():.2g} apart, and outages and gains are estimates. "
+            + OBSTACLES[found.limit]
+        )
+    value, unavailability, upper = (
+        float(np.average(column, weights=weights))
+        for column in (found.available, down, found.available_most)
+    )
+    return Result(
+        method="sweep",
+        value=value,
+        unavailability=unavailability,
+        exact=exact,
+        lower=value,
+        upper=upper,
+        sites=[net.site_ids[site] for site in worst_first[is_under[worst_first]].tolist()],
+        site_figures={
+            name: _by_id(net.site_ids, column, worst_first) for name, column in figures.items()
+        }
+        | site_gain,
+        link_figures=link_gain,
+        details={
+            "hubs": sorted(net.site_ids[hub] for hub in np.flatnonzero(is_hub)),
+            "srlgs": group_gain,
+        },
+        warnings=[*warnings, *repairs.warnings()],
+    )
+
+
+def _largest_first(ids: tuple[str, ...], column: FloatArray) -> IntArray:
+    """Ties go by id, so that the order of the rows decides nothing."""
+    by_id = np.array(sorted(range(len(ids)), key=ids.__getitem__), np.int64)
+    fraction, exponent = np.frexp(column[by_id])
+    rounded = np.ldexp(np.rint(fraction * 2**_RANKED_BITS), exponent)
+    return by_id[(-rounded).argsort(kind="stable")]
+
+
+def _by_id(ids: tuple[str, ...], column: FloatArray, order: IntArray) -> dict[str, float]:
+    order = order[~np.isnan(column[order])]
+    return dict(zip(map(ids.__getitem__, order.tolist()), column[order].tolist(), strict=True))
+
+
+def _why_lost(net: Network, model: FailureModel, is_hub: BoolArray, lost: BoolArray) -> list[str]:
+    if not model.site_probability[is_hub].any():
+        return ["Every hub is down, so no site is reached."]
+    if not lost.any():
+        return []
+    titles = some(sorted(net.site_title(net.site_ids[site]) for site in np.flatnonzero(lost)))
+    return [
+        f"No hub can be reached at all from {counted(int(lost.sum()), 'site')}, which the mean "
+        f"counts as always down: {titles}."
+    ]

@@ -1,0 +1,17 @@
+"""Whether an availability keeps a promise."""
+
+import numpy as np
+
+from graphrel.algorithms.model import BoolArray, FloatArray
+
+_ROUNDING = 1e-12  # of a downtime: what just meets its promise is not under it
+
+
+def falls_short(unavailability: FloatArray, promised: FloatArray | float) -> BoolArray:
+    """A promise near 1 is only known to its last bit, and so is the downtime that it allows.
+
+    >>> falls_short(np.array([1e-5, 1.0001e-5]), 0.99999).tolist()
+    [False, True]
+    """
+    last_bit = np.where(promised < 1, 2.0**-52, 0.0)
+    return np.asarray(unavailability > (1 - promised) * (1 + _ROUNDING) + last_bit)

@@ -1,0 +1,96 @@
+"""Every site's availability to the hubs, the sites under the target, and what to fix first."""
+
+import heapq
+from dataclasses import replace
+
+from graphrel.errors import counted
+from graphrel.network import Network
+from graphrel.network.probability import HOURS_A_YEAR
+from graphrel.report.events import fixes_table
+from graphrel.report.figures import downtime, most_down, nines, percent
+from graphrel.report.summaries.shared.connectivity import method_of
+from graphrel.report.summary import MOST_ROWS, Lights, Overview, Row, Shading, Summary, Table, Tile
+from graphrel.report.words import site_name
+from graphrel.result import Result
+
+_HUBS_NAMED = 3
+_FIXES_SHOWN = 5
+
+
+def summarise(net: Network, result: Result) -> Summary:
+    hubs, down = result.details["hubs"], result.site_figures.get("unavailability", {})
+    whom, total = _any_of(net, hubs), counted(len(down), "site")
+    # Rounded, so that sites that are alike go by their ids.
+    worst = heapq.nsmallest(MOST_ROWS, down, key=lambda site: (-float(f"{down[site]:.9g}"), site))
+    most, facts, briefs = "" if result.exact else "at most ", {}, []
+    mean = most_down(result)
+    tiles = [
+        Tile(
+            "Mean availability of a site",
+            percent(mean),
+            f"{nines(mean)}, {most}{downtime(mean)} down a year",
+            "" if result.exact else "at least",
+        )
+    ]
+    if (target := result.options["target_availability"]) is not None:
+        count, under = len(result.sites), f"under {100 * target:.12g}%"
+        verb = "may be" if not result.exact else "is" if count == 1 else "are"
+        facts[under.capitalize() if result.exact else f"May be {under}"] = f"{count:,} of {total}"
+        briefs.append(f"{count:,} of {total} {verb} {under}")
+        tiles.append(Tile(f"Sites {under}", f"{count:,}", f"of {total}", most.strip()))
+    if worst:
+        name, lost = site_name(net, worst[0]), downtime(down[worst[0]])
+        briefs.append(f"{name} is down longest, {most}{lost} a year")
+        tiles.append(Tile("Longest down in a year", lost, name, most.strip()))
+    weighted = f", weighted by {result.options['weight']}" if result.options["weight"] else ""
+    fixes = fixes_table(net, result, _FIXES_SHOWN)
+    estimated = "" if result.exact else "The savings are estimates. "
+    return Summary(
+        f"Every site's availability to {whom}",
+        f"The chance that a site is up and joined to a hub, as the mean over all sites{weighted}.",
+        label="Mean availability",
+        brief="; ".join(briefs),
+        method=method_of(result),
+        facts=facts,
+        tables=[
+            _sites_table(net, result, worst),
+            replace(fixes, note=f"{estimated}Savings are of the mean downtime. {fixes.note}"),
+        ],
+        lights=Lights(sites=result.sites, marked=hubs),
+        legend={"marked": "Hubs", "sites": "Under the target"},
+        site_shading=Shading(f"Downtime a year, {most}to {whom}", down),
+        overview=Overview("Which sites fall short", 10, tiles[:2], merit=target is not None),
+    )
+
+
+def _any_of(net: Network, hubs: list[str]) -> str:
+    if len(hubs) > _HUBS_NAMED:
+        return f"any of {len(hubs):,} hubs"
+    *others, last = sorted(site_name(net, hub) for hub in hubs)
+    return f"{', '.join(others)} or {last}" if others else last
+
+
+def _sites_table(net: Network, result: Result, worst: list[str]) -> Table:
+    figures, under = result.site_figures, set(result.sites)
+    down, least = figures.get("unavailability", {}), figures.get("unavailability_least", {})
+    has_target = result.options["target_availability"] is not None
+
+    def row(site: str) -> Row:
+        outages = figures.get("outages_a_year", {}).get(site)
+        hours = figures.get("mean_outage_hours", {}).get(site)
+        cells = [site_name(net, site), percent(down[site]), downtime(down[site])]
+        cells += [] if result.exact else [downtime(least.get(site, 0.0))]
+        cells.append("" if outages is None else f"{outages:.3g}")
+        cells.append("" if hours is None else downtime(hours / HOURS_A_YEAR))
+        verdict = "under" if result.exact else "may be under"
+        cells += [verdict if site in under else ""] * has_target
+        return Row(cells, Lights(marked=[site]))
+
+    headers = ["Site", ">Availability", ">Down a year", ">Outages a year", ">Each lasts"]
+    if not result.exact:
+        headers[1:3] = ">Availability", ">Down a year, at most", ">At least"
+    rows = [row(site) for site in worst]
+    note = "" if result.exact else "Availabilities are lower bounds, and outages estimates."
+    unlisted = len(down) - len(rows)
+    title = "Sites, the worst first"
+    return Table(title, headers + [""] * has_target, rows, unlisted=unlisted, note=note, strong=2)
