@@ -4,6 +4,7 @@ import socket
 import subprocess
 import tempfile
 import uuid
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
@@ -50,9 +51,7 @@ def postgres_server():
     if not (binaries := next((each for each in folders if (each / "postgres").exists()), None)):
         assert not os.environ.get("CI"), "PostgreSQL is not installed"
         pytest.skip("PostgreSQL is not installed")
-    with socket.socket() as free:
-        free.bind(("127.0.0.1", 0))
-        port = free.getsockname()[1]
+    port = free_port()
     user = "postgres" if os.name == "posix" and os.geteuid() == 0 else None  # it refuses root
     with tempfile.TemporaryDirectory() as folder:
         if user:
@@ -77,9 +76,52 @@ def postgres_server():
 @pytest.fixture
 def postgres(postgres_server):
     """An engine on an empty database of its own."""
+    with empty_database(postgres_server, "WITH (FORCE)") as engine:
+        yield engine
+
+
+@pytest.fixture(scope="session")
+def mariadb_server():
+    """The URL of a scratch server."""
+    if not (server := shutil.which("mariadbd", path=f"{os.environ['PATH']}{os.pathsep}/usr/sbin")):
+        assert not os.environ.get("CI"), "MariaDB is not installed"
+        pytest.skip("MariaDB is not installed")
+    port, password = free_port(), f"p@ss/{uuid.uuid4().hex}"
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "data").mkdir()
+        options = ["--no-defaults", f"--datadir={folder}/data", "--innodb-log-file-size=4M"]
+        options += ["--user=root"] if os.geteuid() == 0 else []
+        subprocess.run(["mariadb-install-db", *options], check=True, capture_output=True)
+        Path(folder, "init.sql").write_text(
+            f"GRANT ALL ON *.* TO tester@'127.0.0.1' IDENTIFIED BY '{password}';\n"
+        )
+        options += [f"--port={port}", "--bind-address=127.0.0.1", "--skip-name-resolve"]
+        options += [f"--socket={folder}/socket", f"--init-file={folder}/init.sql"]
+        with subprocess.Popen([server, *options], stderr=subprocess.PIPE, text=True) as process:
+            try:
+                assert any("ready for connections" in line for line in process.stderr)
+                yield sqlalchemy.URL.create("mysql+pymysql", "tester", password, "127.0.0.1", port)
+            finally:
+                process.kill()
+
+
+@pytest.fixture
+def mariadb(mariadb_server):
+    with empty_database(mariadb_server) as engine:
+        yield engine
+
+
+@contextmanager
+def empty_database(server, how_to_drop=""):
     name = f"graphrel_{uuid.uuid4().hex}"
     options = {"isolation_level": "AUTOCOMMIT", "poolclass": sqlalchemy.NullPool}
-    with sqlalchemy.create_engine(postgres_server, **options).connect() as admin:
+    with sqlalchemy.create_engine(server, **options).connect() as admin:
         admin.exec_driver_sql(f"CREATE DATABASE {name}")
-        yield sqlalchemy.create_engine(postgres_server.set(database=name), **options)
-        admin.exec_driver_sql(f"DROP DATABASE {name} WITH (FORCE)")
+        yield sqlalchemy.create_engine(server.set(database=name), **options)
+        admin.exec_driver_sql(f"DROP DATABASE {name} {how_to_drop}")
+
+
+def free_port():
+    with socket.socket() as free:
+        free.bind(("127.0.0.1", 0))
+        return free.getsockname()[1]

@@ -1,5 +1,6 @@
-"""SQL sources, on SQLite and on a real PostgreSQL."""
+"""SQL sources, on SQLite and on a real PostgreSQL and MariaDB."""
 
+import re
 import traceback
 
 import pytest
@@ -10,6 +11,7 @@ import graphrel as gr
 from graphrel import errors
 from graphrel.examples import GERMANY
 from graphrel.inventory.formats import sql
+from graphrel.inventory.formats.sql_names import database_name, secrets_in
 
 TABLES = {
     "links": "id TEXT, a_end CHAR(20), z_end TEXT, cost INTEGER, length_km NUMERIC, "
@@ -23,7 +25,10 @@ QUERIES = {kind: f"SELECT * FROM {kind}" for kind in TABLES}
 def fill(engine):
     with engine.begin() as connection:
         for kind, (_, *rows) in example_rows().items():
-            connection.exec_driver_sql(f"CREATE TABLE {kind} ({TABLES[kind]})")
+            columns = TABLES[kind]
+            if engine.name == "mysql":  # its NUMERIC is whole, and its FLOAT short
+                columns = re.sub(r"NUMERIC(?!\()|FLOAT", "DOUBLE", columns)
+            connection.exec_driver_sql(f"CREATE TABLE {kind} ({columns})")
             for row in rows:
                 values = ", ".join(f"'{cell}'" if cell else "NULL" for cell in row)
                 connection.exec_driver_sql(f"INSERT INTO {kind} VALUES ({values})")
@@ -34,10 +39,10 @@ def address(engine):
     return engine.url.render_as_string(hide_password=False)
 
 
-@pytest.fixture(params=["sqlite", "postgres"])
+@pytest.fixture(params=["sqlite", "postgres", "mariadb"])
 def database(request, tmp_path):
-    if request.param == "postgres":
-        return fill(request.getfixturevalue("postgres"))
+    if request.param != "sqlite":
+        return fill(request.getfixturevalue(request.param))
     engine = sqlalchemy.create_engine(f"sqlite:///{tmp_path}/n.db", poolclass=sqlalchemy.NullPool)
     with engine.connect() as connection:
         connection.exec_driver_sql("PRAGMA journal_mode = WAL")  # lets a writer pass a reader
@@ -167,3 +172,75 @@ def test_a_missing_extra_gives_the_install_command(monkeypatch):
     monkeypatch.setattr(errors, "find_spec", lambda module: None)
     with pytest.raises(gr.InputError, match="'sql' extra: pip install"):
         gr.read("sqlite:///n.db", **QUERIES)
+
+
+def test_only_queries_are_run(database, tmp_path):
+    for query in [
+        "drop table links",
+        "TRUNCATE TABLE links",
+        "COMMIT; DROP TABLE links",
+        "SELECT ';' FROM links; COMMIT; DELETE FROM links; COMMIT",
+        "/*! DROP TABLE links */",
+        "SET STATEMENT tx_read_only = 0 FOR DROP TABLE links",
+        f"VACUUM INTO '{tmp_path}/copy'",
+        f"SELECT * FROM links INTO OUTFILE '{tmp_path}/copy'",
+    ]:
+        with pytest.raises(gr.InputError, match=r"--links query .* nothing was run"):
+            gr.read(address(database), links=query)
+    assert not (tmp_path / "copy").exists()
+    query = "-- it's nightly; drop nothing\nWITH l AS (SELECT * FROM links) SELECT * FROM l;"
+    assert len(gr.read(address(database), **QUERIES | {"links": query}).link_ids) == 51
+
+
+@pytest.mark.parametrize("query", ["CALL tidy()", "EXECUTE IMMEDIATE 'DROP TABLE links'"])
+def test_mariadb_itself_refuses_a_change(query, mariadb):
+    with fill(mariadb).begin() as connection:
+        connection.exec_driver_sql("CREATE PROCEDURE tidy() DROP TABLE links")
+    with pytest.raises(gr.InputError, match="READ ONLY"):
+        gr.read(address(mariadb), links=query)
+    assert len(gr.read(address(mariadb), **QUERIES).link_ids) == 51
+
+
+def test_mariadb_times_and_flags(mariadb):
+    with mariadb.begin() as connection:
+        connection.exec_driver_sql("CREATE TABLE t (a TEXT, z TEXT, mttr TIME, in_service BIT)")
+        connection.exec_driver_sql("INSERT INTO t VALUES ('x', 'y', '36:30', 1), ('y', 'x', 0, 0)")
+    net = gr.read(address(mariadb), links="SELECT t.*, 8760 AS mtbf FROM t")
+    assert net.links.mttr_hours.tolist() == [36.5]
+    with pytest.raises(gr.InputError, match="Unknown column"):
+        gr.read(address(mariadb), links="SELECT absent FROM t")
+
+
+def test_postgres_intervals(postgres):
+    times = "INTERVAL '365 days' AS mtbf, INTERVAL '4 hours' AS mttr"
+    net = gr.read(address(postgres), links=f"SELECT 'x' AS source, 'y' AS target, {times}")
+    assert net.links.probability.tolist() == [8760 / 8764]
+
+
+def test_services_by_a_query_or_a_file(database, write):
+    query = "SELECT 's' AS id, a_end, z_end, id AS route, 0.999 AS sla FROM links LIMIT 1"
+    net = gr.read(address(database), **QUERIES, services=query)
+    assert net.services.rows() == [
+        {"id": "s", "route": [net.link_ids[0]], "backup": [], "sla": 0.999}
+    ]
+    file = write("id,source,target\nt,Berlin,Hamburg\n", "sold.csv")
+    assert gr.read(address(database), **QUERIES, services=file).services.ids == ("t",)
+
+
+@pytest.mark.parametrize(
+    "url",
+    [
+        "oracle+oracledb://me:hunter2@db:1521?service_name=NAME",
+        "oracle+oracledb://?dsn=me/hunter2%40db/NAME",
+        "mssql+pyodbc://me:hunter2@db?driver=ODBC+Driver+18&Database=NAME",
+        "mssql+pyodbc:///?odbc_connect=Driver={x};Server=db;Database=NAME;PWD={hunter2;db=hunter2}",
+        "mssql+pyodbc:///?odbc_connect=DSN%3DNAME%3BUID%3Dme%3BPWD%3Dhunter2",
+    ],
+)
+def test_two_databases_are_two_sources(url):
+    north, south = (sqlalchemy.make_url(url.replace("NAME", name)) for name in ("north", "south"))
+    assert database_name(north) != database_name(south)
+    assert "hunter2" not in database_name(north)
+    assert any(secret and secret.startswith("hunter2") for secret in secrets_in(north))
+    with_new_password = url.replace("NAME", "north").replace("hunter2", "other")
+    assert database_name(sqlalchemy.make_url(with_new_password)) == database_name(north)

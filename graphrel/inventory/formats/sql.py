@@ -1,5 +1,6 @@
 """SQL databases, through SQLAlchemy: the user's queries, in one read-only transaction."""
 
+import os
 from collections.abc import Callable
 from decimal import Decimal
 from pathlib import Path
@@ -8,22 +9,27 @@ from urllib.parse import quote
 
 from sqlalchemy import URL, Connection, Engine, NullPool, create_engine, exc, make_url
 
-from graphrel.errors import GraphrelError, InputError, ServerError
+from graphrel.errors import InputError, ServerError
 from graphrel.inventory.formats.spreadsheet import ROWS_AT_A_TIME
-from graphrel.inventory.formats.urls import without_secrets
+from graphrel.inventory.formats.sql_guard import check_query
+from graphrel.inventory.formats.sql_names import database_name, secrets_in
+from graphrel.inventory.formats.urls import lasting_path, without_secrets
 from graphrel.inventory.tables.reading import KINDS, Kind, Reading, Records
 from graphrel.inventory.tables.standard import standard_table
 from graphrel.network.table import Table
 
 _CONNECT_SECONDS = 10
-_PLACE_PARAMETERS = ("host", "port", "dbname", "service", "unix_socket")  # others may be secret
+_MYSQL_NAMES = ("mysql", "mariadb")
+_MYSQL_BIT = 16  # the type's number
+_MYSQL_CLIENT_ERRORS = range(2000, 3000)
 _DRIVER_PACKAGES = {
     "psycopg": "'psycopg[binary]'",
     "psycopg2": "psycopg2-binary",
     "MySQLdb": "mysqlclient",
 }
 _MYSQL = [
-    "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ",
+    # For the session: a change to a table's definition ends the transaction, and then runs.
+    "SET SESSION TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY",
     "START TRANSACTION WITH CONSISTENT SNAPSHOT, READ ONLY",
 ]
 # How each database begins a transaction that sees one moment and can change nothing.
@@ -39,7 +45,7 @@ _BEGIN_READING = {
 def read_sql(address: str | Path, reading: Reading) -> tuple[str, Records]:
     """The database's name without credentials, and its records."""
     url = _sqlite_url(address) if isinstance(address, Path) else _parse(address)
-    name = _name(url)
+    name = database_name(url)
     if "links" not in reading.parts:
         raise InputError(
             f"{name} needs a query for its links, as in "
@@ -47,21 +53,23 @@ def read_sql(address: str | Path, reading: Reading) -> tuple[str, Records]:
         )
 
     def reason(error: Exception) -> str:
-        hidden = [url.normalized_query[key] for key in url.query if key not in _PLACE_PARAMETERS]
-        secrets = [url.password, *(value for values in hidden for value in values)]
-        return without_secrets(getattr(error, "orig", None) or error, secrets)
+        return without_secrets(getattr(error, "orig", None) or error, secrets_in(url))
 
+    # What names a file stays among the parts, and is read as one.
+    queries = {
+        kind: reading.parts.pop(kind)
+        for kind in KINDS
+        if kind in reading.parts and (kind == "links" or not _is_file(reading.parts[kind]))
+    }
+    for kind, query in queries.items():
+        check_query(f"The --{kind} query", query, is_mysql=url.get_backend_name() in _MYSQL_NAMES)
     engine = _engine(url, name, reason)
     try:
         # Leaving the block rolls back: nothing is ever committed.
         with engine.connect().execution_options(no_parameters=True) as connection:
             for statement in _BEGIN_READING.get(engine.name, []):
                 connection.exec_driver_sql(statement)
-            tables = {
-                kind: _fetch(connection, kind, reading.parts.pop(kind), reason)
-                for kind in KINDS
-                if kind in reading.parts
-            }
+            tables = {kind: _fetch(connection, kind, queries[kind], reason) for kind in queries}
     except (exc.SQLAlchemyError, TypeError, ValueError) as error:  # drivers check the URL, too
         raise ServerError(
             f"Cannot read {name}: {reason(error)}. Check the URL, the password and the server."
@@ -72,6 +80,10 @@ def read_sql(address: str | Path, reading: Reading) -> tuple[str, Records]:
             "instead. Use an account that can only read."
         )
     return name, Records(**{kind: standard_table(kind, tables[kind], reading) for kind in tables})
+
+
+def _is_file(part: str) -> bool:
+    return os.path.isfile(os.path.expanduser(part))  # noqa: PTH111, PTH113  (Path fails on a long query)
 
 
 def _parse(address: str) -> URL:
@@ -94,16 +106,7 @@ def _parse(address: str) -> URL:
 def _sqlite_url(path: Path) -> URL:
     if not path.is_file():  # SQLite would create it
         raise InputError(f"There is no SQLite file {path}. Check the path.")
-    return URL.create("sqlite", database=str(path.resolve()))
-
-
-def _name(url: URL) -> str:
-    if url.drivername == "sqlite":
-        return str(url.database)
-    place = {key: value for key, value in url.query.items() if key in _PLACE_PARAMETERS}
-    return str(
-        URL.create(url.get_backend_name(), None, None, url.host, url.port, url.database, place)
-    )
+    return URL.create("sqlite", database=lasting_path(path))
 
 
 def _engine(url: URL, name: str, reason: Callable[[Exception], str]) -> Engine:
@@ -137,19 +140,29 @@ def _fetch(
             if name in columns:
                 raise InputError(f"{origin} has two columns named {name!r}. Rename one with AS.")
             columns[name] = []
+        types = [description[1] for description in result.cursor.description]
         for rows in result.partitions(ROWS_AT_A_TIME):
             for column, cells in zip(columns.values(), zip(*rows, strict=True), strict=True):
                 column.extend(map(_cell, cells))
     except exc.DBAPIError as error:
-        kind_of_error: type[GraphrelError] = InputError
-        # SQLite calls a mistake in a query operational, too.
-        is_operational = (
-            isinstance(error, exc.OperationalError) and connection.engine.name != "sqlite"
-        )
-        if error.connection_invalidated or is_operational:
-            kind_of_error = ServerError
+        kind_of_error = ServerError if _is_the_servers(error, connection) else InputError
         raise kind_of_error(f"{origin} failed: {reason(error)}.") from None
+    if connection.engine.name in _MYSQL_NAMES:
+        # A flag such as in_service is often a BIT, which arrives as bytes.
+        for name in (
+            name for name, type_ in zip(columns, types, strict=True) if type_ == _MYSQL_BIT
+        ):
+            columns[name] = [int.from_bytes(c) if type(c) is bytes else c for c in columns[name]]
     return Table(origin, columns)
+
+
+def _is_the_servers(error: exc.DBAPIError, connection: Connection) -> bool:
+    """Whether the query is not to blame. SQLite and MySQL call its mistakes operational, too."""
+    if error.connection_invalidated:
+        return True
+    if connection.engine.name in _MYSQL_NAMES:
+        return any(code in _MYSQL_CLIENT_ERRORS for code in getattr(error.orig, "args", ())[:1])
+    return isinstance(error, exc.OperationalError) and connection.engine.name != "sqlite"
 
 
 def _cell(value: Any) -> Any:

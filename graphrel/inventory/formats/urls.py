@@ -1,13 +1,23 @@
-"""Sources that are URLs: secrets come in from the environment and stay out of every message."""
+"""Where a source is. Secrets come in from the environment and stay out of every message."""
 
 import os
 import re
 from collections.abc import Iterable
+from pathlib import Path
 from urllib.parse import quote
 
 from graphrel.errors import InputError
 
 _VARIABLE = re.compile(r"\$\{(\w+)\}")
+
+
+def lasting_path(path: Path) -> str:
+    """The full path of a source that exists. A symbolic link keeps its name when repointed."""
+    path.stat()
+    parts = path.absolute().parts
+    # Only the file system knows where .. leads from a symbolic link.
+    up_to = max((at for at, part in enumerate(parts, 1) if part == ".."), default=1)
+    return str(Path(*parts[:up_to]).resolve().joinpath(*parts[up_to:]))
 
 
 def expand_variables(source: str) -> str:
