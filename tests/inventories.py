@@ -85,6 +85,7 @@ class NetBox(ThreadingHTTPServer):
         self.lists = {}
         self.authorization = "Token 0123456789abcdef"
         self.asked = []
+        self.branches = {}  # schema ID -> the lists that differ there
         self.interfere = lambda name, offset: None  # or (status, body) to answer in its place
 
     def replay(self, folder):
@@ -94,12 +95,12 @@ class NetBox(ThreadingHTTPServer):
             name = urlsplit(request).path.split("/")[-2]
             self.lists.setdefault(name, []).extend(page.get("results", []))
 
-    def answer(self, path, offset, authorization):
+    def answer(self, path, offset, authorization, branch):
         name = path.split("/")[-2]
         self.asked.append(name)
         if authorization != self.authorization:
             return 403, {"detail": f"Invalid token {authorization}"}
-        objects, end = self.lists.get(name, []), offset + 5
+        objects, end = (self.lists | self.branches.get(branch, {})).get(name, []), offset + 5
         following = f"{self.next_url}{path}?limit=5&offset={end}" if end < len(objects) else None
         page = {"count": len(objects), "next": following, "results": objects[offset:end]}
         return self.interfere(name, offset) or (200, page)
@@ -109,7 +110,9 @@ class _NetBoxHandler(BaseHTTPRequestHandler):
     def do_GET(self):
         url = urlsplit(self.path)
         offset = int(dict(parse_qsl(url.query)).get("offset", 0))
-        status, body = self.server.answer(url.path, offset, self.headers["Authorization"])
+        status, body = self.server.answer(
+            url.path, offset, self.headers["Authorization"], self.headers["X-NetBox-Branch"]
+        )
         self.send_response(status)
         if status == 302:
             self.send_header("Location", body)

@@ -1,10 +1,14 @@
 """NetBox, on loopback: a real server's recorded replies, and made-up ones for the rest."""
 
+import json
+from pathlib import Path
+
 import pytest
 from inventories import contents, running_netbox
 
 import graphrel as gr
 
+CASES = Path(__file__).parents[1] / "cases"
 GROUPS = "id,probability\nbridge-oder,0.9999\nduct-A2,0.999\nduct-A4,0.9995\n"
 
 
@@ -49,7 +53,7 @@ def test_a_real_servers_replies(version, links, netbox, data, write):
     netbox.replay(data / "netbox" / version)
     net = gr.read(netbox.url, srlgs=write(GROUPS, "groups.csv"))
     found = contents(net)
-    assert (len(net.site_ids), len(net.link_ids), net.warnings) == (8, links, ())
+    assert (len(net.site_ids), len(net.link_ids), net.doubts) == (8, links, ())
     assert found["sites"]["poznan"]["name"] == "Poznań"
     assert found["sites"]["poznan"]["availability"] == 0.9998
     assert found["links"]["EC-002"]["srlgs"] == ["bridge-oder", "duct-A2"]
@@ -57,7 +61,8 @@ def test_a_real_servers_replies(version, links, netbox, data, write):
     assert found["links"]["EC-012"]["probability_source"] == "length"
     assert found["links"]["DF-001"]["length_km"] == 340
     assert found["ends"]["DF-001"] == ["leipzig", "szczecin"]
-    skipped = ["ends at a provider network", "lacks an end", "is planned", "is decommissioned"]
+    skipped = ["ends at a provider network", "lacks an end", "is decommissioned"]
+    assert net.planned.properties["status"] == ("planned",)
     if version == "4.7":
         skipped.append("ends at a region")
         assert found["ends"]["EC-017"] == ["dresden", "katowice"]
@@ -89,7 +94,7 @@ def test_all_that_is_skipped_is_counted(ring):
     ring.lists["cables"] = [
         cable(1, [10, 11], [20]),
         cable(2, [10], [11]),
-        cable(3, [10], [20], status="planned"),
+        cable(3, [10], [20], status="decommissioning"),
         cable(4, [10], [20], port="dcim.powerport"),
         cable(5, [10], [20], port="circuits.circuittermination"),
         cable(6, [10], [20, 30]),
@@ -103,7 +108,7 @@ def test_all_that_is_skipped_is_counted(ring):
         "site is planned": 1,
         "circuit ends at something that the token may not view": 1,
         "cable stays within one site": 1,
-        "cable is planned": 1,
+        "cable is decommissioning": 1,
         "cable ends at a power or console port": 1,
         "cable ends at a circuit": 1,
         "cable forks to several sites": 1,
@@ -170,9 +175,76 @@ def test_a_failed_or_empty_read_prunes_nothing(ring, store, cli):
         assert len(store.load("n").link_ids) == 12
         return printed
 
-    ring.lists["circuits"].append(circuit(12, 0, 1) | {"status": {"value": "planned"}})
-    assert "circuit is planned" in sync(0)
+    ring.lists["circuits"].append(circuit(12, 0, 1) | {"status": {"value": "offline"}})
+    assert "circuit is offline" in sync(0)
     ring.interfere = lambda *page: (502, "") if page == ("circuits", 10) else None
     assert "502" in sync(3)
     ring.lists["circuits"] = []
     assert "no active circuit or cable" in sync(2)
+
+
+def test_strands_of_one_trunk(netbox, write):
+    netbox.lists = json.loads((CASES / "netbox-bundle.json").read_text())
+    net = gr.read(netbox.url)
+    assert net.links.properties["bundle"] == ("trunk-1",) * 4
+    assert any("trunk-1" in doubt and "srlgs=bundle" in doubt for doubt in net.doubts)
+    trunks = write("id,probability\ntrunk-1,0.999\n", "trunks.csv")
+    net = gr.read(netbox.url, columns={"srlgs": "bundle"}, srlgs=trunks)
+    assert gr.reliability(net).value == pytest.approx(0.999, abs=1e-12)
+
+
+def test_cables_between_the_same_two_devices(ring):
+    ring.lists["cables"] = [cable(1, [10], [20]), cable(2, [11], [20])]
+    assert gr.read(ring.url, 0.9).doubts == ()
+    ring.lists["cables"].append(cable(3, [20], [10]))
+    [doubt] = gr.read(ring.url, 0.9).doubts
+    assert "s1/10 – s2/20" in doubt
+
+
+def test_wireless_links(netbox):
+    netbox.lists = json.loads((CASES / "netbox-wireless.json").read_text())
+    [radio] = netbox.lists["wireless-links"]
+    netbox.lists["wireless-links"].append(radio | {"id": 2, "status": {"value": "decommissioning"}})
+    net = gr.read(netbox.url)
+    assert net.link_ids == ("C1", "C2", "wireless-1")
+    assert (contents(net)["ends"]["wireless-1"], net.links.length_km[2]) == (["fort", "mill"], 12)
+    assert net.skipped == {"wireless link is decommissioning": 1}
+    netbox.interfere = lambda name, offset: (403, {}) if name == "wireless-links" else None
+    net = gr.read(netbox.url)
+    assert net.link_ids == ("C1", "C2")
+    assert "wireless links are left out" in net.doubts[0]
+
+
+def test_planned_circuits_and_cables(ring):
+    ring.lists["sites"].append(site(20, "planned"))
+    ring.lists["circuits"] += [
+        circuit(20, 0, 5) | {"cid": "C0", "status": {"value": "provisioning"}},
+        circuit(21, 0, 20) | {"status": {"value": "planned"}},
+    ]
+    ring.lists["cables"] = [cable(1, [10], [30], status="planned")]
+    net = gr.read(ring.url, 0.9)
+    assert (len(net.site_ids), len(net.link_ids), net.link_ids[0]) == (12, 12, "C0")
+    assert net.planned.ids == ("C0/circuit-20", "cable-1")
+    assert net.skipped["planned circuit ends at a site that is not active"] == 1
+    ring.lists["cables"] = [cable(1, [10], [30])]
+    assert "cable-1" in gr.read(ring.url, 0.9).link_ids
+
+
+def test_keep_replaces_the_status_rule(ring):
+    ring.lists["circuits"][0]["status"] = {"value": "offline"}
+    assert len(gr.read(ring.url, 0.9).link_ids) == 11
+    assert len(gr.read(ring.url, 0.9, keep=["status=active", "status=offline"]).link_ids) == 12
+
+
+def test_a_branch(ring):
+    ring.branches["td5smq0f"] = {"circuits": ring.lists["circuits"][:11]}
+    net = gr.read(f"{ring.url}/?_branch=td5smq0f", 0.9)
+    assert (len(net.link_ids), net.source, net.doubts) == (11, ring.url, ())
+    ring.interfere = lambda name, offset: (404, "") if name == "branches" else None
+    assert "no branching plugin" in gr.read(f"{ring.url}?_branch=td5smq0f", 0.9).doubts[0]
+    assert "tenant in the address" in gr.read(f"{ring.url}?tenant=x", 0.9).doubts[0]
+
+
+def test_netrc_does_not_replace_the_token(ring, write, monkeypatch):
+    monkeypatch.setenv("NETRC", str(write("machine 127.0.0.1 login me password x\n", "netrc")))
+    assert len(gr.read(ring.url, 0.9).link_ids) == 12

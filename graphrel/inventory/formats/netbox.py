@@ -1,20 +1,22 @@
-"""NetBox: its sites, and the active circuits and cables between them."""
+"""NetBox: its sites, and the circuits, cables and wireless links between them."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from graphrel.errors import InputError, ServerError
-from graphrel.inventory.formats.netbox_api import Object, Server
+from graphrel.errors import InputError, ServerError, some
+from graphrel.inventory.formats.netbox_api import Object, Server, WithheldError
 from graphrel.inventory.tables.headers import KILOMETRES
 from graphrel.inventory.tables.reading import Reading, Records
 from graphrel.inventory.tables.standard import standard_table
 from graphrel.network.table import Table, is_empty
 
 _DATA_PORTS = ("dcim.interface", "dcim.frontport", "dcim.rearport")
+_LIVE = ("active", "connected")
+_PLANNED = ("planned", "provisioning")
 _OTHER_ENDS = {
     "circuits.providernetwork": "a provider network",
     "circuits.circuittermination": "a circuit",
@@ -24,18 +26,17 @@ _OTHER_ENDS = {
 
 
 class _NoLinkError(Exception):
-    """A circuit or a cable joins no two sites, for the reason in the message."""
+    """A circuit, a cable or a wireless link joins no two sites, for the reason in the message."""
 
 
 def read_netbox(url: str, reading: Reading) -> tuple[str, Records]:
     """The server's address, and its records."""
     with closing(Server(url)) as server:
         try:
-            inventory = _Inventory(server, reading.skipped)
+            inventory = _Inventory(server, reading)
             links, lengths = inventory.links()
-            sites = inventory.sites(
-                linked={row[end] for row in links for end in ("source", "target")}
-            )
+            sites = inventory.sites()
+            reading.doubts.extend(_unheeded(server))
         except (KeyError, TypeError, AttributeError, ValueError) as error:
             raise ServerError(
                 f"{server.address} does not answer as NetBox 4 does ({error!r}). Check the address."
@@ -46,6 +47,7 @@ def read_netbox(url: str, reading: Reading) -> tuple[str, Records]:
             f"NetBox at {server.address} shows no active circuit or cable between two "
             f"sites{reasons}. Check what NETBOX_TOKEN may view."
         )
+    reading.parallel_is_meant = True
     table = standard_table("links", Table.from_rows("NetBox's links", links), reading)
     # A custom field for the length goes before NetBox's own.
     custom = table.columns.get("length_km", lengths)
@@ -56,16 +58,33 @@ def read_netbox(url: str, reading: Reading) -> tuple[str, Records]:
     )
 
 
-class _Inventory:
-    def __init__(self, server: Server, skipped: Counter[str]) -> None:
-        self._server, self._skipped = server, skipped
-        self._sites = {site["id"]: site for site in server.all("dcim", "sites")}
+def _unheeded(server: Server) -> Iterator[str]:
+    if server.parameters:
+        yield (
+            f"NetBox at {server.address}: {some(server.parameters)} in the address selects "
+            "nothing, and all was read. Leave it out, and choose links with --keep."
+        )
+    if server.branch and not server.has_branches():
+        yield (
+            f"NetBox at {server.address} shows no branching plugin, so this may be its main data "
+            f"and not the branch {server.branch}. Leave ?_branch= out."
+        )
 
-    def sites(self, linked: set[str]) -> list[Object]:
+
+class _Inventory:
+    def __init__(self, server: Server, reading: Reading) -> None:
+        self._server, self._reading, self._skipped = server, reading, reading.skipped
+        self._sites = {site["id"]: site for site in server.all("dcim", "sites")}
+        self._live_sites = {
+            site["slug"] for site in self._sites.values() if _value(site["status"]) == "active"
+        }
+
+    def sites(self) -> list[Object]:
+        """Those that are active, or at which one of the live `links` ends."""
         rows = []
         for site in self._sites.values():
-            if (status := _value(site["status"])) != "active" and site["slug"] not in linked:
-                self._skipped[f"site is {status}"] += 1
+            if site["slug"] not in self._live_sites:
+                self._skipped[f"site is {_value(site['status'])}"] += 1
                 continue
             kept = ("name", "latitude", "longitude", "region", "tenant", "tags")
             rows.append(_row(site, kept, id=site["slug"]))
@@ -73,42 +92,71 @@ class _Inventory:
 
     def links(self) -> tuple[list[Object], list[Any]]:
         """The rows, and the length of each in km."""
+        found = list(self._between_sites())
+        live = [row for row, _ in found if self._is_live(row["status"])]
+        self._live_sites.update(row[end] for row in live for end in ("source", "target"))
+        # Two providers may use one circuit id, and a cable's label is free text. A live link
+        # keeps its id when its successor is planned.
+        uses, live_uses = Counter(row["id"] for row, _ in found), Counter(row["id"] for row in live)
         rows, lengths = [], []
-        for kind, app, working, ends_of, length in [
-            ("circuit", "circuits", "active", self._circuit_ends, "distance"),
-            ("cable", "dcim", "connected", self._cable_ends, "length"),
-        ]:
-            for item in self._server.all(app, f"{kind}s"):
-                try:
-                    source, target = self._two_sites(item, working, ends_of)
-                except _NoLinkError as reason:
-                    self._skipped[f"{kind} {reason}"] += 1
-                    continue
-                id_ = item.get("cid") or item.get("label") or f"{kind}-{item['id']}"
-                own = {"id": id_, "source": source, "target": target}
-                own |= {"netbox_type": kind, "netbox_id": item["id"]}
-                rows.append(
-                    _row(item, ("provider", "type", "commit_rate", "tenant", "tags"), **own)
-                )
-                lengths.append(_kilometres(id_, item.get(length), item.get(f"{length}_unit")))
-        # Two providers may use one circuit id, and a cable's label is free text.
-        uses = Counter(row["id"] for row in rows)
-        for row in rows:
-            if uses[row["id"]] > 1:
+        for row, length in found:
+            if not self._live_sites >= {row["source"], row["target"]}:
+                self._skipped[
+                    f"planned {row['netbox_type']} ends at a site that is not active"
+                ] += 1
+                continue
+            if (live_uses if self._is_live(row["status"]) else uses)[row["id"]] > 1:
                 row["id"] = f"{row['id']}/{row['netbox_type']}-{row['netbox_id']}"
+            rows.append(row)
+            lengths.append(length)
         return rows, lengths
 
-    def _two_sites(
-        self, item: Object, working: str, ends_of: Callable[[Object], list[int | None]]
-    ) -> list[str]:
-        if (status := _value(item["status"])) != working:
-            raise _NoLinkError(f"is {status}")
-        ends = ends_of(item)
+    def _is_live(self, status: str) -> bool:
+        return status in _LIVE or "status" in self._reading.keep  # then the user's choice decides
+
+    def _between_sites(self) -> Iterator[tuple[Object, float | None]]:
+        for kind, items, ends_of, length in [
+            ("circuit", self._server.all("circuits", "circuits"), self._circuit_ends, "distance"),
+            ("cable", self._server.all("dcim", "cables"), self._cable_ends, "length"),
+            ("wireless", self._wireless_links(), self._wireless_ends, "distance"),
+        ]:
+            for item in items:
+                try:
+                    if (
+                        not self._is_live(status := _value(item["status"]))
+                        and status not in _PLANNED
+                    ):
+                        raise _NoLinkError(f"is {status}")
+                    source, target = self._two_sites(ends_of(item))
+                except _NoLinkError as reason:
+                    self._skipped[f"{kind}{' link' * (kind == 'wireless')} {reason}"] += 1
+                    continue
+                id_ = item.get("cid") or item.get("label") or f"{kind}-{item['id']}"
+                own = {"id": id_, "source": source, "target": target, "status": status}
+                own |= {"netbox_type": kind, "netbox_id": item["id"]}
+                if kind == "cable":
+                    own |= _shared_with_others(item, source, target)
+                row = _row(item, ("provider", "type", "commit_rate", "tenant", "tags"), **own)
+                yield row, _kilometres(id_, item.get(length), item.get(f"{length}_unit"))
+
+    def _wireless_links(self) -> list[Object]:
+        try:
+            return self._server.all("wireless", "wireless_links")
+        except WithheldError as error:
+            self._reading.doubts.append(f"Any wireless links are left out. {error}")
+            return []
+
+    def _two_sites(self, ends: list[int | None]) -> list[str]:
         if not self._sites.keys() >= set(ends):
             raise _NoLinkError("ends at something that the token may not view")
         if ends[0] == ends[1]:
             raise _NoLinkError("stays within one site")
         return [self._sites[end]["slug"] for end in ends]
+
+    def _wireless_ends(self, link: Object) -> list[int | None]:
+        return [
+            self._site_of_device.get(link[f"interface_{side}"]["device"]["id"]) for side in "ab"
+        ]
 
     def _circuit_ends(self, circuit: Object) -> list[int | None]:
         return [self._site_of_termination(circuit[f"termination_{side}"]) for side in "az"]
@@ -153,6 +201,17 @@ class _Inventory:
     def _site_of_each(self, name: str) -> dict[int, int]:
         objects = self._server.all("dcim", name, fields="id,site")
         return {each["id"]: each["site"]["id"] for each in objects}
+
+
+def _shared_with_others(cable: Object, *sites: str) -> Object:
+    """What shows that cables are strands of one trunk: their bundle, and the devices they join."""
+    devices = (cable[f"{side}_terminations"][0]["object"]["device"] for side in "ab")
+    names = (
+        f"{site}/{device.get('name') or device['id']}"
+        for site, device in zip(sites, devices, strict=True)
+    )
+    shared = {"devices": " – ".join(sorted(names))}
+    return shared | ({"bundle": _value(cable["bundle"])} if cable.get("bundle") else {})
 
 
 def _row(item: Object, kept: tuple[str, ...], **own: Any) -> Object:

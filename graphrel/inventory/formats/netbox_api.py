@@ -1,9 +1,11 @@
 """Whole lists from a NetBox server, through pynetbox."""
 
 import os
+import re
 from itertools import islice
+from operator import attrgetter
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import parse_qs, urlsplit
 
 import pynetbox
 import requests
@@ -15,6 +17,14 @@ TIMEOUT_SECONDS = (10, 120)  # to connect, and for each reply
 _PAGE_SIZE = 1000
 
 Object = dict[str, Any]
+
+
+class WithheldError(ServerError):
+    """The server has no such list, or the token may not view it."""
+
+    def __init__(self, message: str, status: int) -> None:
+        super().__init__(message)
+        self.status = status
 
 
 class _Session(requests.Session):
@@ -51,14 +61,32 @@ class Server:
         if not self._token.isascii():
             raise InputError("NETBOX_TOKEN has characters that no token has. Copy it again.")
         self._api = pynetbox.api(self.address, token=self._token or None)
-        self._api.http_session = _Session(self.address)
+        session = self._api.http_session = _Session(self.address)
+        if self._token:
+            session.auth = lambda request: request  # else requests puts ~/.netrc in its place
+        self.parameters = parse_qs(urlsplit(url).query)
+        self.branch = self.parameters.pop("_branch", [""])[-1]
+        if not re.fullmatch(r"[\w-]*", self.branch, re.ASCII):
+            raise InputError(
+                "_branch must be a branch's schema ID, such as td5smq0f. Copy it again."
+            )
+        if self.branch:
+            session.headers["X-NetBox-Branch"] = self.branch  # the API ignores the parameter
+
+    def has_branches(self) -> bool:
+        """Without the plugin, NetBox ignores the branch and answers for the main data."""
+        try:
+            self.all("plugins.branching", "branches")
+        except WithheldError as error:
+            return error.status != requests.codes.not_found
+        return True
 
     def close(self) -> None:
         self._api.http_session.close()
 
     def all(self, app: str, name: str, **parameters: str) -> list[Object]:
         """Every object of a list. Callers filter: NetBox ignores a filter that it does not know."""
-        endpoint = getattr(getattr(self._api, app), name)
+        endpoint = attrgetter(f"{app}.{name}")(self._api)
         try:
             found = endpoint.filter(limit=_PAGE_SIZE, ordering="id", **parameters)
             # The replies themselves: pynetbox's records fetch again whatever they lack.
@@ -85,6 +113,7 @@ class Server:
 
     def _refusal(self, name: str, reply: requests.Response) -> ServerError:
         remedy = {
+            400: "Check the address, and that its branch is ready.",
             401: "Set NETBOX_TOKEN to a valid API token.",
             403: f"Set NETBOX_TOKEN to a valid API token that may view {name}.",
             404: "Give the address of NetBox's front page.",
@@ -93,10 +122,12 @@ class Server:
             reason = reply.json()["detail"]
         except (ValueError, KeyError, TypeError):
             reason = reply.reason
-        return ServerError(
+        message = (
             f"NetBox at {self.address} did not give its {name} "
             f"({reply.status_code}: {without_secrets(reason, [self._token])}). {remedy}"
         )
+        is_withheld = reply.status_code in (403, 404)
+        return WithheldError(message, reply.status_code) if is_withheld else ServerError(message)
 
     def _cause(self, error: BaseException) -> str:
         while inner := error.__cause__ or error.__context__:
