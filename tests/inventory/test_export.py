@@ -1,5 +1,6 @@
 import csv
 import json
+from dataclasses import replace
 
 import networkx as nx
 import pytest
@@ -11,6 +12,7 @@ from networks import network
 import graphrel as gr
 from graphrel.examples import GERMANY
 from graphrel.inventory import export, exporting
+from graphrel.network import PLANNED, REPAIRS, SERVICES
 
 TARGETS = pytest.mark.parametrize("name", ["folder", "n.graphml", "n.json"])
 
@@ -106,3 +108,68 @@ def test_refusals_write_nothing(name, message, tmp_path):
     with pytest.raises(gr.InputError, match=message):
         export(network([("a\x01", "b", 0.9)]), tmp_path / name)
     assert list(tmp_path.iterdir()) == []
+
+
+@pytest.fixture
+def whole(write, tmp_path):
+    """A network with services, planned links, repair times and a long course."""
+    course = ", ".join(f"{10 + step / 1e6:.6f} 50.000000" for step in range(10_000))
+    write(
+        "id,from,to,probability,srlgs,status,cost,geometry\n"
+        f'1|2,a,b,0.9,duct,active,,"LINESTRING ({course})"\nbc,b,c,0.8,,,,\nca,c,a,0.7,,,,\n'
+        "new,b,a,0.99,duct,planned,5,\nnext,b,c,0.99,,under construction,7,\n"
+    )
+    write("id,mtbf,mttr\na,9990,10\nb,,\nc,,\n", "sites.csv")
+    write("id,probability,mttr\nduct,0.99,48\n", "srlgs.csv")
+    write("id,from,to,route,backup,sla,note\ns,a,b,a|b,bc|ca,99.9%,=x\nt,a,c,,,,\n", "services.csv")
+    return gr.read(tmp_path)
+
+
+@TARGETS
+def test_all_beyond_the_live_links_reads_back(name, whole, tmp_path):
+    gr.export(whole, tmp_path / "out" / name)
+    back = gr.read(tmp_path / "out" / name)
+    assert contents(back) == contents(whole)
+    assert len(back.links.properties["geometry"][0]) > 200_000
+    assert back.services.rows() == whole.services.rows()
+    assert (back.services.route[0], back.planned.ids) == (("1|2",), ("new", "next"))
+    assert back.planned.rows() == whole.planned.rows()
+    assert (back.sites.mttr_hours[0], back.groups.mttr_hours[0]) == (10, 48)
+    beyond = [SERVICES, PLANNED, REPAIRS]
+    assert back.fingerprint(beyond) == whole.fingerprint(beyond)
+
+
+@TARGETS
+def test_a_link_that_was_kept_stays_live_whatever_its_status(name, write, tmp_path):
+    path = write("id,from,to,status\nx,a,b,planned\ny,b,c,offline\nz,c,a,active\n")
+    net = gr.read(path, 0.9, keep=["status=planned", "status=offline", "status=active"])
+    export(net, tmp_path / "out" / name)
+    assert contents(gr.read(tmp_path / "out" / name)) == contents(net)
+
+
+def test_what_a_network_lacks_leaves_no_file_or_column(whole, tmp_path):
+    export(whole, tmp_path / "out")
+    export(network([("a", "b", 0.9)]), tmp_path / "out")
+    headers = {f.name: f.read_text("utf-8-sig").split()[0] for f in (tmp_path / "out").iterdir()}
+    assert headers == {
+        "links.csv": "id,source,target,probability,probability_source,cost,length_km,"
+        "mtbf_hours,mttr_hours,srlgs",
+        "sites.csv": "id,name,latitude,longitude,availability",
+        "srlgs.csv": "id,probability",
+    }
+
+
+def test_the_source_is_overwritten_only_when_told(write, tmp_path):
+    links, graph = (
+        write("from,to\na,b\n"),
+        write('{"edges": [{"source": 1, "target": 2}]}', "n.json"),
+    )
+    (alias := tmp_path / "alias").symlink_to(tmp_path)
+    for source, target in [(tmp_path, alias), (links, tmp_path), (graph, alias / "n.json")]:
+        with pytest.raises(gr.InputError, match=r"own source.*--overwrite-source"):
+            export(gr.read(source, 0.9), target)
+    with pytest.raises(gr.InputError, match="own source"):
+        export(replace(network([("a", "b", 0.9)]), synced_from=(str(links),)), tmp_path)
+    assert links.read_text() == "from,to\na,b\n"
+    export(gr.read(links, 0.9), tmp_path, overwrite_source=True)
+    assert gr.read(links).links.probability.tolist() == [0.9]

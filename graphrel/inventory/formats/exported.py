@@ -1,0 +1,82 @@
+"""What every export holds: a network's links, sites and services as plain values."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from graphrel.network import Network
+from graphrel.network.choosing import stages
+from graphrel.network.columns import Links, Services
+from graphrel.network.intake import Intake, Kind
+from graphrel.network.status import Stage
+from graphrel.network.table import Table
+
+Cells = dict[str, list[Any]]
+
+
+def link_cells(net: Network) -> Cells:
+    """The live links, then the planned ones, which their status tells apart."""
+    live, planned = _with_ends(net, net.links), _with_ends(net, net.planned)
+    if len(net.planned) and "status" not in planned:
+        planned["status"] = ["planned"] * len(net.planned)
+    cells = {
+        name: live.get(name, [None] * len(net.links)) + planned.get(name, [None] * len(net.planned))
+        for name in live | planned
+    }
+    return _told_apart("links", cells, planned=len(net.planned))
+
+
+def site_cells(net: Network) -> Cells:
+    return _told_apart("sites", net.sites.cells())
+
+
+def service_cells(net: Network) -> Cells:
+    return _told_apart("services", _with_ends(net, net.services))
+
+
+def _told_apart(kind: Kind, cells: Cells, planned: int = 0) -> Cells:
+    """With a column that overrules the user's own, where those would have a row read otherwise."""
+    meant = [Stage.LIVE] * (len(cells["id"]) - planned) + [Stage.PLANNED] * planned
+    if stages(kind, Table(kind, cells), Intake()) == meant:
+        return cells
+    return cells | {"graphrel_status": [stage.name.lower() for stage in meant]}
+
+
+def site_rows(net: Network) -> list[dict[str, Any]]:
+    return _rows(site_cells(net))
+
+
+def link_rows(net: Network) -> list[dict[str, Any]]:
+    return _rows(link_cells(net))
+
+
+def service_rows(net: Network) -> list[dict[str, Any]]:
+    return _rows(service_cells(net))
+
+
+def ids_as_text(ids: Sequence[str]) -> str:
+    """
+    >>> ids_as_text(["a", "b"]), ids_as_text(["a|b"])
+    ('a|b', '["a|b"]')
+    """
+    if any("|" in id_ or id_ != id_.strip() or id_[0] == "[" for id_ in ids):
+        return json.dumps(ids, ensure_ascii=False)
+    return "|".join(ids)
+
+
+def as_json(value: Any) -> Any:
+    """For a format that has only numbers and text."""
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict | bool) else value
+
+
+def _with_ends(net: Network, part: Links | Services) -> Cells:
+    cells = part.cells()
+    sources, targets = ([net.site_ids[site] for site in end] for end in part.ends.T.tolist())
+    return {"id": cells["id"], "source": sources, "target": targets} | cells
+
+
+def _rows(cells: Cells) -> list[dict[str, Any]]:
+    return [
+        {name: cell for name, cell in zip(cells, row, strict=True) if cell is not None}
+        for row in zip(*cells.values(), strict=True)
+    ]
