@@ -7,14 +7,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from graphrel.errors import InputError, require_extra
-from graphrel.inventory.formats.spreadsheet import read_delimited_text, read_file, read_folder
-from graphrel.inventory.formats.urls import expand_variables
+from graphrel.inventory.formats.parts import read_file, read_folder, read_sheets
+from graphrel.inventory.formats.spreadsheet import read_delimited_text
+from graphrel.inventory.formats.urls import expand_variables, lasting_path
+from graphrel.inventory.formats.workbook import WORKBOOK_STARTS, Workbook
 from graphrel.inventory.tables.files import parse_json, read_bytes, read_text
 from graphrel.inventory.tables.reading import Kind, Reading, Records
 from graphrel.network.table import Table
 
 _SQLITE_MAGIC = b"SQLite format 3\0"
-_WORKBOOK_MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _LIKE_A_URL = re.compile(r"://|^[\w+]{2,}:.*@")  # a mistyped one, too, must not be shown as a path
 
 
@@ -45,7 +46,7 @@ def read_source(source: str, reading: Reading) -> tuple[str, Records]:
         return _read_database(place, reading)
     try:
         path = Path(place).expanduser()
-        name = str(path.resolve(strict=True))
+        name = lasting_path(path)
         if path.is_dir():
             return name, read_folder(path, reading)
         magic = read_bytes(path, most=len(_SQLITE_MAGIC))
@@ -55,7 +56,7 @@ def read_source(source: str, reading: Reading) -> tuple[str, Records]:
         raise InputError(f"Cannot read {source}: {getattr(error, 'strerror', error)}.") from None
     if magic == _SQLITE_MAGIC:
         return _read_database(path, reading)
-    if magic.startswith(_WORKBOOK_MAGIC):
+    if magic.startswith(WORKBOOK_STARTS):
         return name, _read_workbook(path, reading)
     return name, _read_text(path, reading)
 
@@ -73,21 +74,10 @@ def _read_database(address: str | Path, reading: Reading) -> tuple[str, Records]
 
 
 def _read_workbook(path: Path, reading: Reading) -> Records:
-    from graphrel.inventory.formats.gnpy import is_gnpy_workbook, read_gnpy_workbook
-    from graphrel.inventory.formats.spreadsheet import read_parts, read_sheet
-    from graphrel.inventory.formats.workbook import Workbook
+    from graphrel.inventory.formats.gnpy_workbook import is_gnpy_workbook, read_gnpy_workbook
 
     book = Workbook(path, reading.warnings)
-    if is_gnpy_workbook(book):
-        return read_gnpy_workbook(book, reading)
-    titles = {name: name for name in book.sheet_names}
-    return read_parts(
-        book.name,
-        "sheet",
-        titles,
-        reading,
-        lambda kind, name: read_sheet(kind, book.sheet(name), reading),
-    )
+    return (read_gnpy_workbook if is_gnpy_workbook(book) else read_sheets)(book, reading)
 
 
 def _reader(name: str) -> Callable[[str, str, Reading], Records]:
@@ -135,11 +125,11 @@ def _say_what_lies_beside(path: Path, reading: Reading) -> None:
 
 
 def _read_json(origin: str, document: Any, reading: Reading) -> Records:
-    from graphrel.inventory.formats.gnpy import read_gnpy_json
+    from graphrel.inventory.formats.gnpy import gnpy_topology, read_gnpy_json
     from graphrel.inventory.formats.nodelink import read_node_link
 
-    if isinstance(document, dict) and {"elements", "connections"} <= document.keys():
-        return read_gnpy_json(origin, document, reading)
+    if topology := gnpy_topology(document):
+        return read_gnpy_json(origin, topology, reading)
     if isinstance(document, dict) and document.keys() & {"links", "edges"}:
         return read_node_link(origin, document, reading)
     raise InputError(

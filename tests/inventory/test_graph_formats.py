@@ -42,11 +42,12 @@ def test_opposite_edges_are_one_link(save, name, tmp_path):
     save(graph, tmp_path / name)
     net = gr.read(tmp_path / name, 0.9)
     assert net.link_ids == ("0--1", "1--2", "2--3")
-    assert "2 pairs of opposite edges" in net.warnings[0]
+    assert "both directions (2 pairs of rows)" in net.doubts[0]
     graph.add_edge(1, 0, probability=0.5)
     save(graph, tmp_path / name)
-    with pytest.raises(gr.InputError, match="may be one link or two"):
-        gr.read(tmp_path / name, 0.9)
+    net = gr.read(tmp_path / name, 0.9)
+    assert net.links.probability.tolist() == [0.5, 0.9, 0.9]
+    assert "--both-ways two" in net.doubts[0]
 
 
 @FORMATS
@@ -168,7 +169,7 @@ def test_gnpy_cables_can_be_groups(write, tmp_path):
     path = write_xlsx(tmp_path / "n.xlsx", {"Nodes": nodes, "Links": links})
     net = gr.read(path)
     assert (net.link_ids, net.links.length_km.tolist()) == (("A--B", "A--C"), [32, 5])
-    assert "same cable (K1)" in net.warnings[0]
+    assert "same cables (K1)" in net.warnings[0]
     net = gr.read(path, columns={"srlgs": "cables"}, srlgs=write("id,prob\nK1,0.9", "k.csv"))
     assert (net.links.srlgs, net.warnings) == ((("K1",), ("K1",)), ())
 

@@ -47,7 +47,9 @@ def test_counts_in_every_format_and_after_an_export(name, suffixes, counts, data
         nx.number_connected_components(graph),
         sum(latitude is None for _, latitude in graph.nodes(data="latitude")),
     )
-    assert len(net.warnings) == name.endswith("Interoute")
+    assert len(net.warnings) - len(net.doubts) == name.endswith("Interoute")
+    has_repeats = name.endswith(("Garr201201", "Interoute", "Ntt"))  # edges alike in all respects
+    assert ["repeats an earlier one" in doubt for doubt in net.doubts] == [True] * has_repeats
     export(net, tmp_path)
     for other in [*others, gr.read(tmp_path)]:
         assert contents(other) == contents(net)

@@ -15,6 +15,7 @@ from graphrel.inventory.tables.reading import Reading
 
 HEADER_WITHIN_ROWS = 30
 _ROWS_THAT_SHOW_A_WIDTH = 5
+_LONGEST_CELL = 2**31 - 1  # a link's course can be megabytes of WKT; the file's size is the limit
 _DELIMITERS = "\t;,|"  # a tie goes to the first: commas may be decimal marks
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[\r\n]', re.IGNORECASE)
 
@@ -37,6 +38,7 @@ def read_delimited(path: Path, reading: Reading | None = None) -> Sheet:
 
 def split_delimited(origin: str, text: str, known_headers: Callable[[list[str]], int]) -> Sheet:
     """`known_headers` counts a row's cells that belong in a header, and so shows the delimiter."""
+    csv.field_size_limit(_LONGEST_CELL)
     if hint := _EXCEL_HINT.match(text):
         delimiter, text = hint[1], text[hint.end() - 1 :]
     else:
@@ -60,19 +62,25 @@ def _rows(origin: str, text: str, delimiter: str) -> Iterator[Row]:
     lines = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline="")
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     number = 0
-    widths: deque[int] = deque(maxlen=_ROWS_THAT_SHOW_A_WIDTH + 1)
+    latest: deque[list[str]] = deque(maxlen=_ROWS_THAT_SHOW_A_WIDTH + 1)
     try:
         for number, row in enumerate(reader, 1):
             if any(cells := list(map(str.strip, row))):
-                widths.append(len(cells))
+                latest.append(cells)
                 yield number, cells
     except csv.Error as error:
         raise InputError(
-            f"{origin}, row {number + 1}: a quote is not closed, or a cell is too long ({error}). "
+            f"{origin}, row {number + 1}: a quote is not closed ({error}). "
             'Inside a quoted cell, write a quote as "".'
         ) from None
-    if len(widths) == widths.maxlen and text[-1] not in "\r\n" and widths.pop() < min(widths):
+    if latest and text[-1] not in "\r\n" and _is_short(latest.pop(), latest):
         raise InputError(
             f"{origin} stops in the middle of row {number}, as if it were cut off. "
             "If it is whole, end it with a line break."
         )
+
+
+def _is_short(last: list[str], before: Iterable[list[str]]) -> bool:
+    """Whether it has fewer cells than each row before it. A title or a comment has just one."""
+    widths = [len(row) for row in before if len(row) > 1]
+    return not last[0].startswith("#") and len(last) < min(widths, default=0)

@@ -2,12 +2,14 @@
 
 import html
 import re
+from collections import defaultdict
 from typing import Any
 
 from graphrel.errors import InputError
 from graphrel.inventory.formats.graphs import Attributes, Graph, graph_records
 from graphrel.inventory.tables.files import MAX_NESTING, too_deep
 from graphrel.inventory.tables.reading import Reading, Records
+from graphrel.network.table import as_text
 
 _GAP = r"(?:\s++|\#[^\r\n]*+)*+"
 _REAL = r"[-+]?(?:(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?|INF|NAN)"
@@ -31,7 +33,24 @@ def read_gml(origin: str, text: str, reading: Reading) -> Records:
     if not isinstance(graph, dict):
         raise InputError(f"{origin} must hold exactly one 'graph [ ... ]'. Check that it is GML.")
     nodes, edges = (_blocks(origin, graph, key) for key in ("node", "edge"))
-    return graph_records(Graph(origin, graph, nodes, edges, graph.get("directed") == 1), reading)
+    boxes = {as_text(node.get("id")) for node in nodes if node.get("isGroup") == 1}  # from yEd
+    is_directed = graph.get("directed") == 1
+    has_serial_ids = is_directed and _are_counted(edges)
+    return graph_records(
+        Graph(origin, graph, nodes, edges, is_directed, has_serial_ids, boxes), reading
+    )
+
+
+def _are_counted(edges: list[Attributes]) -> bool:
+    """Whether the ids run from 0 or 1, as Gephi's do, and alone tell an edge from its opposite."""
+    ids = [edge.get("id") for edge in edges]
+    if ids not in (list(range(len(ids))), list(range(1, len(ids) + 1))):
+        return False
+    figures: dict[tuple[str, str], set[str]] = defaultdict(set)
+    for edge in edges:
+        rest = sorted(item for item in edge.items() if item[0] not in ("id", "source", "target"))
+        figures[as_text(edge.get("source")), as_text(edge.get("target"))].add(repr(rest))
+    return all(figures.get((b, a), there) == there for (a, b), there in figures.items())
 
 
 def _blocks(origin: str, graph: Attributes, key: str) -> list[Attributes]:

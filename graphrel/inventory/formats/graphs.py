@@ -1,14 +1,13 @@
 """What GML, GraphML and node-link JSON share: nodes and edges with attributes."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from graphrel.errors import InputError, counted
+from graphrel.errors import InputError, some
 from graphrel.inventory.formats.spreadsheet import MAX_COLUMNS
-from graphrel.inventory.tables.headers import known_headers
-from graphrel.inventory.tables.reading import Reading, Records
+from graphrel.inventory.tables.headers import usual_meaning
+from graphrel.inventory.tables.reading import Kind, Reading, Records
 from graphrel.inventory.tables.standard import standard_table
 from graphrel.network.table import Table, as_text
 
@@ -22,23 +21,63 @@ class Graph:
     nodes: list[Attributes] = field(default_factory=list)  # each with its id
     edges: list[Attributes] = field(default_factory=list)  # each with its source and target
     is_directed: bool = False
+    has_serial_ids: bool = False  # the edges' ids are a tool's count, and name no circuits
+    boxes: set[str] = field(default_factory=set)  # nodes that a drawing puts around others
 
 
 def graph_records(graph: Graph, reading: Reading) -> Records:
-    edges = graph.edges
-    for edge in edges:
+    for edge in graph.edges:
         # NetworkX tells parallel edges apart by a count, or by their ids.
         if isinstance(edge.get("key"), int) or edge.get("key") == edge.get("id"):
             edge.pop("key", None)
-    if graph.is_directed:
-        edges = _without_ways_back(graph.origin, edges, reading)
-    sites = _table(f"{graph.origin}, nodes", graph.nodes)
-    groups = _groups(graph.origin, graph.attributes)
+    nodes = _without_boxes(graph, reading) if graph.boxes else graph.nodes
+    edges = attribute_table(f"{graph.origin}, edges", graph.edges)
+    links = standard_table("links", edges, reading)
+    reading.is_directed = graph.is_directed and not _have_own_ids(graph, edges, links)
+    others: dict[Kind, Table] = {
+        "sites": attribute_table(f"{graph.origin}, nodes", nodes),
+        "srlgs": _groups(graph.origin, graph.attributes),
+        "services": _services(graph.origin, graph.attributes),
+    }
     return Records(
-        standard_table("links", _table(f"{graph.origin}, edges", edges), reading),
-        standard_table("sites", sites, reading) if graph.nodes else None,
-        standard_table("srlgs", groups, reading) if len(groups) else None,
+        links,
+        **{
+            kind: standard_table(kind, table, reading)
+            for kind, table in others.items()
+            if len(table)
+        },
     )
+
+
+def _have_own_ids(graph: Graph, edges: Table, links: Table) -> bool:
+    """Whether each edge is named as a circuit, so that two opposite ones are two links."""
+    meanings = {name: usual_meaning("links", name) for name in edges.columns if name != "id"}
+    named = [
+        edges.texts(name) for name, means in meanings.items() if means and means.column == "id"
+    ]
+    if not graph.has_serial_ids or links.texts("id") != edges.texts("id"):
+        named.append(links.texts("id"))
+    return any(len(set(ids) - {""}) == len(links) for ids in named)
+
+
+def _without_boxes(graph: Graph, reading: Reading) -> list[Attributes]:
+    ends = {as_text(edge.get(end)) for edge in graph.edges for end in ("source", "target")}
+    if linked := graph.boxes & ends:
+        reading.doubts.append(
+            f"{graph.origin}: edges end at the group {some(sorted(linked))}, which so counts as a "
+            "site, apart from the nodes in it. If one of those is meant, draw the edges to it."
+        )
+    if unlinked := graph.boxes - ends:
+        reading.skipped["node is a drawing's group"] += len(unlinked)
+    return [node for node in graph.nodes if as_text(node.get("id")) not in unlinked]
+
+
+def _services(origin: str, attributes: Attributes) -> Table:
+    """Those that an export lists. In other files, `services` may be any text."""
+    services = attributes.get("services")
+    if not (isinstance(services, list) and all(isinstance(row, Mapping) for row in services)):
+        services = []
+    return attribute_table(f"{origin}, services", services)
 
 
 def are_on_earth(nodes: Sequence[Attributes]) -> bool:
@@ -50,7 +89,7 @@ def are_on_earth(nodes: Sequence[Attributes]) -> bool:
     )
 
 
-def _table(origin: str, rows: Sequence[Attributes]) -> Table:
+def attribute_table(origin: str, rows: Sequence[Attributes]) -> Table:
     if (count := len({name for row in rows for name in row})) > MAX_COLUMNS:
         raise InputError(
             f"{origin} have {count:,} different attributes, over the limit of {MAX_COLUMNS:,}. "
@@ -68,33 +107,4 @@ def _groups(origin: str, attributes: Attributes) -> Table:
     ):
         raise InputError(f"{origin}: the graph's srlgs must map each group to its probability.")
     rows = [{**others.get(id_, {}), "id": id_, "probability": groups[id_]} for id_ in groups]
-    return _table(f"{origin}, srlgs", rows)
-
-
-def _without_ways_back(origin: str, edges: list[Attributes], reading: Reading) -> list[Attributes]:
-    """One edge for each two that differ in their direction, and in nothing that analyses read."""
-    names = {name for edge in edges for name in edge} - {"id", "source", "target"}
-    compared = [name for name in names if known_headers("links", [name], reading)]
-    kept: list[Attributes] = []
-    unpaired: dict[tuple[str, str, str], int] = defaultdict(int)
-    for edge in edges:
-        source, target = as_text(edge.get("source")), as_text(edge.get("target"))
-        rest = repr(list(map(edge.get, compared)))
-        if source != target and unpaired.get((target, source, rest)):
-            unpaired[target, source, rest] -= 1
-        else:
-            unpaired[source, target, rest] += 1
-            kept.append(edge)
-    one_way = {(source, target) for (source, target, _), count in unpaired.items() if count}
-    for source, target in sorted(one_way):
-        if source != target and (target, source) in one_way:
-            raise InputError(
-                f"{origin}: the edges from {source!r} to {target!r} and back differ, so they may "
-                "be one link or two. Save the graph as undirected, with one edge for each link."
-            )
-    if merged := len(edges) - len(kept):
-        reading.warnings.append(
-            f"{origin} is directed: {counted(merged, 'pair')} of opposite edges became one link "
-            "each. If they fail independently, save the graph as undirected."
-        )
-    return kept
+    return attribute_table(f"{origin}, srlgs", rows)

@@ -76,7 +76,7 @@ def _xml_entries(origin: str, text: str) -> Iterator[_Entry]:
 
 
 def _records(origin: str, entries: Iterator[_Entry], reading: Reading) -> Records:
-    graph = Graph(origin)
+    graph = Graph(origin, has_serial_ids=True)
     demand: dict[str, list[float]] = defaultdict(list)
     coordinates = None
     for section, (id_, *fields) in entries:

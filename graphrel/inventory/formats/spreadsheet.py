@@ -1,99 +1,24 @@
-"""Spreadsheets: a delimited file, a folder of them, or the sheets of a workbook."""
+"""Spreadsheets: the table in a delimited file, or in a sheet of a workbook."""
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import chain, islice
-from pathlib import Path
 from typing import Any
 
-from graphrel.errors import InputError, counted, nearest, some
+from graphrel.errors import InputError, counted
 from graphrel.inventory.formats.delimited import HEADER_WITHIN_ROWS, Row, Sheet, split_delimited
 from graphrel.inventory.tables.cells import unguarded
-from graphrel.inventory.tables.files import read_text
-from graphrel.inventory.tables.headers import known_headers, plain, usual_meaning
-from graphrel.inventory.tables.reading import KINDS, Kind, Reading, Records
+from graphrel.inventory.tables.headers import known_headers, usual_meaning
+from graphrel.inventory.tables.reading import Kind, Reading
 from graphrel.inventory.tables.standard import standard_table, unused_name
 from graphrel.network.table import Table, as_text
 
-DELIMITED_SUFFIXES = (".csv", ".tsv", ".tab", ".txt")
 MAX_COLUMNS = 1000
-_USUAL_NAMES: dict[Kind, tuple[str, ...]] = {
-    "links": ("links", "link", "edges", "circuits"),
-    "sites": ("sites", "site", "nodes"),
-    "srlgs": ("srlgs", "srlg", "groups", "riskgroups", "sharedriskgroups"),
-    "services": ("services",),
-}
 ROWS_AT_A_TIME = 100  # turned into columns, so that the rows are never all in memory
-
-
-def read_file(kind: Kind, path: Path, reading: Reading) -> Table:
-    return read_delimited_text(kind, path.name, read_text(path, reading), reading)
 
 
 def read_delimited_text(kind: Kind, origin: str, text: str, reading: Reading) -> Table:
     sheet = split_delimited(origin, text, lambda cells: known_headers(kind, cells, reading))
     return read_sheet(kind, sheet, reading)
-
-
-def read_folder(folder: Path, reading: Reading) -> Records:
-    try:
-        files = {
-            path.name: path.stem
-            for path in sorted(folder.iterdir())
-            if path.suffix.lower() in DELIMITED_SUFFIXES and not path.name.startswith((".", "~"))
-        }
-    except OSError as error:
-        raise InputError(f"Cannot read {folder}: {error.strerror}.") from None
-    return read_parts(
-        str(folder),
-        "file",
-        files,
-        reading,
-        lambda kind, name: read_file(kind, folder / name, reading),
-    )
-
-
-def read_parts(
-    origin: str,
-    noun: str,
-    titles: dict[str, str],
-    reading: Reading,
-    read: Callable[[Kind, str], Table],
-) -> Records:
-    """Find and `read` the three tables among a folder's files or a workbook's sheets.
-
-    `titles` maps the name of each to the part of it that says what it holds.
-    """
-    chosen: dict[Kind, str] = {}
-    for kind in KINDS:
-        wanted = reading.parts.get(kind)
-        if wanted is None:
-            names = [name for name, title in titles.items() if plain(title) in _USUAL_NAMES[kind]]
-        else:
-            names = [name for name, title in titles.items() if wanted in (name, title)]
-            if not names and (kind == "links" or not Path(wanted).suffix):
-                raise InputError(f"{origin} has no {noun} {wanted!r}. {nearest(wanted, titles)}")
-        if len(names) > 1:
-            raise InputError(
-                f"{origin}: {' and '.join(names)} could each hold the {kind}. "
-                f"Choose one with --{kind}."
-            )
-        if names:
-            chosen[kind] = names[0]
-            reading.parts.pop(kind, None)
-    unread = [name for name in titles if name not in chosen.values()]
-    if "links" not in chosen:
-        if noun != "sheet" or len(unread) != 1:
-            example = "links.csv" if noun == "file" else "'links'"
-            choice = f", or choose with --links from {some(unread)}" if unread else ""
-            raise InputError(f"{origin} has no {noun} named {example}. Add one{choice}.")
-        chosen["links"] = unread.pop()
-    unread = [name for name in unread if not name.lower().endswith(".txt")]
-    if unread and (missing := [kind for kind in KINDS if kind not in {*chosen, *reading.parts}]):
-        reading.warnings.append(
-            f"{origin}: did not read {some(unread)}. To read one, name it with "
-            f"{' or '.join(f'--{kind}' for kind in missing)}."
-        )
-    return Records(**{kind: read(kind, name) for kind, name in chosen.items()})
 
 
 def read_sheet(kind: Kind, sheet: Sheet, reading: Reading) -> Table:

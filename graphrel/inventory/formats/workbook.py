@@ -16,7 +16,7 @@ from graphrel.inventory.formats.delimited import Row, Sheet
 from graphrel.inventory.tables.files import read_bytes
 
 ZIP_MAGIC = b"PK\x03\x04"
-XLS_MAGIC = b"\xd0\xcf\x11\xe0"
+WORKBOOK_STARTS = (ZIP_MAGIC, b"\xd0\xcf\x11\xe0")  # the second is XLS
 _BROKEN = (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError)
 
 

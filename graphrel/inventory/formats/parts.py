@@ -1,0 +1,162 @@
+"""A source in parts: the files of a folder, or the sheets of a workbook, each with one table."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from graphrel.errors import InputError, nearest, some
+from graphrel.inventory.formats.graphs import attribute_table
+from graphrel.inventory.formats.nodelink import objects
+from graphrel.inventory.formats.spreadsheet import read_delimited_text, read_sheet
+from graphrel.inventory.formats.workbook import WORKBOOK_STARTS, Workbook
+from graphrel.inventory.tables.files import parse_json, read_bytes, read_text
+from graphrel.inventory.tables.headers import plain
+from graphrel.inventory.tables.reading import KINDS, Kind, Reading, Records
+from graphrel.inventory.tables.standard import standard_table
+from graphrel.network.table import Table
+
+_DELIMITED = (".csv", ".tsv", ".tab", ".txt")
+_TABLES = (*_DELIMITED, ".xlsx", ".xlsm", ".xls", ".ods")
+_USUAL_NAMES: dict[Kind, tuple[str, ...]] = {
+    "links": ("links", "link", "edges", "circuits", "relationships"),
+    "sites": ("sites", "site", "nodes"),
+    "srlgs": ("srlgs", "srlg", "groups", "riskgroups", "sharedriskgroups"),
+    "services": ("services", "service"),
+}
+
+
+def read_file(kind: Kind, path: Path, reading: Reading) -> Table:
+    """One table: delimited text, a workbook's sheet, or a list of objects in JSON."""
+    if read_bytes(path, most=8).startswith(WORKBOOK_STARTS):
+        book = Workbook(path, reading.warnings)
+        return read_sheet(kind, book.sheet(_sheet_for(kind, book, reading)), reading)
+    text = read_text(path, reading)
+    if path.suffix.lower() != ".json":
+        return read_delimited_text(kind, path.name, text, reading)
+    document = parse_json(path.name, text)
+    rows = objects(path.name, document if isinstance(document, dict) else {kind: document}, kind)
+    return standard_table(kind, attribute_table(path.name, rows), reading)
+
+
+def _sheet_for(kind: Kind, book: Workbook, reading: Reading) -> str:
+    filled = [name for name in book.sheet_names if any(book.sheet(name).rows)]
+    names = [name for name in filled if _holds(name) == kind] or filled
+    if len(names) != 1:
+        raise InputError(
+            f"{book.name} has {'the sheets ' + some(names) if names else 'no rows'}. "
+            f"Put the {kind} in one sheet named {kind!r}."
+        )
+    if unread := [name for name in filled if name != names[0]]:
+        reading.warnings.append(
+            f"{book.name}: read only the sheet {names[0]} for the {kind}, not {some(unread)}."
+        )
+    return names[0]
+
+
+def _holds(title: str) -> Kind | None:
+    return next((kind for kind in KINDS if plain(title) in _USUAL_NAMES[kind]), None)
+
+
+def read_folder(folder: Path, reading: Reading) -> Records:
+    try:
+        paths = sorted(p for p in folder.iterdir() if p.is_file() or p.suffix.lower() in _TABLES)
+    except OSError as error:
+        raise InputError(f"Cannot read {folder}: {error.strerror}.") from None
+    paths = [path for path in paths if not path.name.startswith((".", "~"))]
+    files = {path.name: path.stem for path in paths if path.suffix.lower() in _TABLES}
+    # A workbook beside a CSV file of the same kind is mostly what that was saved from.
+    as_text = {_holds(path.stem) for path in paths if path.suffix.lower() in _DELIMITED}
+    as_tables = {_holds(stem) for stem in files.values()} | reading.parts.keys()
+    for path in paths:
+        kind, suffix = _holds(path.stem), path.suffix.lower()
+        if path.name in reading.parts.values() or (
+            suffix == ".json" and kind and kind not in as_tables
+        ):
+            files[path.name] = path.stem
+        elif (
+            kind in as_text - {None, *reading.parts}
+            and suffix in _TABLES
+            and suffix not in _DELIMITED
+        ):
+            del files[path.name]
+            reading.warnings.append(
+                f"{folder}: did not read {path.name}, since a text file holds the {kind} too. "
+                f"To read it instead, pass --{kind} {path.name}."
+            )
+        elif kind and kind not in as_tables:
+            reading.doubts.append(
+                f"{folder}: did not read {path.name}. If it holds the {kind}, save it as CSV."
+            )
+    return _read_parts(
+        str(folder),
+        "file",
+        files,
+        reading,
+        lambda kind, name: read_file(kind, folder / name, reading),
+    )
+
+
+def read_sheets(book: Workbook, reading: Reading) -> Records:
+    titles = {name: name for name in book.sheet_names}
+    return _read_parts(
+        book.name,
+        "sheet",
+        titles,
+        reading,
+        lambda kind, name: read_sheet(kind, book.sheet(name), reading),
+    )
+
+
+def _read_parts(
+    origin: str,
+    noun: str,
+    titles: dict[str, str],
+    reading: Reading,
+    read: Callable[[Kind, str], Table],
+) -> Records:
+    """Find and `read` the tables among a folder's files or a workbook's sheets.
+
+    `titles` maps the name of each to the part of it that says what it holds.
+    """
+    chosen: dict[Kind, str] = {}
+    wants_services = "services" in reading.parts
+    for kind in KINDS:
+        wanted = reading.parts.get(kind)
+        if wanted is None:
+            names = [name for name, title in titles.items() if _holds(title) == kind]
+        else:
+            names = [name for name, title in titles.items() if wanted in (name, title)]
+            if not names and (kind == "links" or not Path(wanted).suffix):
+                raise InputError(f"{origin} has no {noun} {wanted!r}. {nearest(wanted, titles)}")
+        if len(names) > 1:
+            raise InputError(
+                f"{origin}: {' and '.join(names)} could each hold the {kind}. "
+                f"Choose one with --{kind}."
+            )
+        if names:
+            chosen[kind] = names[0]
+            reading.parts.pop(kind, None)
+    unread = [name for name in titles if name not in chosen.values()]
+    if "links" not in chosen:
+        if noun != "sheet" or len(unread) != 1:
+            example = "links.csv" if noun == "file" else "'links'"
+            choice = f", or choose with --links from {some(unread)}" if unread else ""
+            raise InputError(f"{origin} has no {noun} named {example}. Add one{choice}.")
+        chosen["links"] = unread.pop()
+    unread = [name for name in unread if not name.lower().endswith(".txt")]
+    missing = [kind for kind in KINDS if kind not in {*chosen, *reading.parts}]
+    if missing == ["services"]:  # most networks have none
+        unread = [name for name in unread if "service" in name.lower()]
+    if unread and missing:
+        reading.warnings.append(
+            f"{origin}: did not read {some(unread)}. To read one, name it with "
+            f"{' or '.join(f'--{kind}' for kind in missing)}."
+        )
+    tables = {kind: read(kind, name) for kind, name in chosen.items()}
+    services = tables.get("services")
+    if services and not wants_services and services.columns.keys().isdisjoint({"source", "target"}):
+        del tables["services"]  # a price list, say
+        reading.warnings.append(
+            f"{services.origin} was left out, since it has no source and target. To name those "
+            'columns, pass --column services.source="ITS NAME", and the same for the target.'
+        )
+    return Records(**tables)
