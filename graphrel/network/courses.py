@@ -1,16 +1,18 @@
 """Courses: the property `geometry`, between WKT text and arrays. Needs numpy alone."""
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from graphrel.network.columns import Columns
+from graphrel.network.columns import Columns, Links, Sites
 from graphrel.network.table import FloatArray
 
 GEOMETRY = "geometry"
 # Properties of a group that was found on the map.
 FOUND, CORRIDOR, ZONE = "found", "corridor", "zone"
+JUNCTION = "junction"  # a property of the sites that are only where lines meet or end
 
 _DECIMALS = 7  # a centimetre
 WKT_START = re.compile(
@@ -42,6 +44,29 @@ def shapes_of(part: Columns) -> list[Shape | None]:
 def courses_of(part: Columns) -> list[list[FloatArray]]:
     """The lines of each link or corridor: none, one, or several where the course has gaps."""
     return [shape.parts if shape and shape.kind == "line" else [] for shape in shapes_of(part)]
+
+
+def ways_of(links: Links, sites: Sites) -> tuple[list[list[FloatArray]], int]:
+    """Each link's course, or else the straight way between its ends, and how many are straight.
+
+    A link has neither where an end has no place.
+    """
+    ways, straight = courses_of(links), 0
+    ends = np.stack([sites.longitude[links.ends], sites.latitude[links.ends]], axis=-1)
+    for link in np.flatnonzero(~np.isnan(ends).any(axis=(1, 2))).tolist():
+        if not ways[link]:
+            ways[link], straight = [ends[link]], straight + 1
+    return ways, straight
+
+
+def place_in_words(place: Sequence[float] | FloatArray, decimals: int = 4) -> str:
+    """A place as map services take it.
+
+    >>> place_in_words([-13.2242, 8.45])
+    '8.4500N 13.2242W'
+    """
+    east, north = (round(float(degrees), decimals) for degrees in place)
+    return f"{abs(north):.{decimals}f}{'NS'[north < 0]} {abs(east):.{decimals}f}{'EW'[east < 0]}"
 
 
 def parse_wkt(text: object) -> Shape | None:

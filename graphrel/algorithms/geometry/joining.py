@@ -1,0 +1,111 @@
+"""Loose pieces of a map, put together: the parts of one line, and ends that nearly meet."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from graphrel.algorithms.geometry.earth import Course, Floats, Ints, norm, points_at
+
+TOUCHING_METRES = 1.0
+_NEIGHBOURS = 8
+
+
+class Sets:
+    """Disjoint sets of numbers."""
+
+    def __init__(self, size: int) -> None:
+        self._parent = list(range(size))
+
+    def find(self, item: int) -> int:
+        parent = self._parent
+        while parent[item] != item:
+            parent[item] = parent[parent[item]]
+            item = parent[item]
+        return item
+
+    def join(self, first: int, second: int) -> bool:
+        """Whether they were apart."""
+        low, high = sorted((self.find(first), self.find(second)))
+        self._parent[high] = low
+        return low != high
+
+
+def chains(course: Course, gap: float) -> list[list[Floats]]:
+    """A line's parts end to end, the nearest ends first, over gaps of at most `gap` metres.
+
+    >>> west, east = np.array([[0.0, 0], [1, 0]]), np.array([[2.0, 0], [1, 0]])
+    >>> [[part[:, 0].tolist() for part in chain] for chain in chains([west, east], 10)]
+    [[[0.0, 1.0, 2.0]]]
+    """
+    if len(course) == 1:
+        return [list(course)]
+    tips = points_at(np.concatenate([part[[0, -1]] for part in course]))
+    joined, partner = Sets(len(course)), dict[int, int]()
+    # Over ever wider gaps, since the nearest ends of the first round may all be taken.
+    while len(free := [tip for tip in range(len(tips)) if tip not in partner]) > 2:
+        for _, a, b in _near_pairs(tips[free], gap):
+            a, b = free[a], free[b]
+            if a not in partner and b not in partner and joined.join(a // 2, b // 2):
+                partner |= {a: b, b: a}
+        if len(tips) - len(partner) == len(free):
+            break
+    found, is_used = [], [False] * len(course)
+    for first in (tip for tip in range(len(tips)) if tip not in partner):
+        runs: list[list[Floats]] = []
+        entry: int | None = first
+        while entry is not None and not is_used[entry // 2]:
+            is_used[entry // 2] = True
+            part = course[entry // 2][:: -1 if entry % 2 else 1]
+            if runs and (runs[-1][-1][-1] == part[0]).all():
+                runs[-1].append(part[1:])
+            else:
+                runs.append([part])
+            entry = partner.get(entry ^ 1)
+        if runs:
+            found.append(list(map(np.concatenate, runs)))
+    return found
+
+
+def meeting_points(tips: Floats, line: Ints, metres: Floats, gap: float) -> list[list[int]]:
+    """The ends that lie within `gap` of each other, as groups. `metres` is each line's length.
+
+    Ends that short lines already join stay apart, or a route drawn in small pieces would shrink
+    to a point.
+    """
+    distinct, which = np.unique(tips, axis=0, return_inverse=True)
+    met, near = Sets(len(distinct)), Sets(len(distinct))
+    other_end: dict[int, int] = {}
+    for tip, each in zip(which.tolist(), line.tolist(), strict=True):
+        if metres[each] <= 2 * gap:
+            near.join(tip, other_end.setdefault(each, tip))
+    for distance, a, b in _near_pairs(distinct, max(gap, TOUCHING_METRES)):
+        if near.join(a, b) or distance <= TOUCHING_METRES:
+            met.join(a, b)
+    groups = defaultdict(list)
+    for end, tip in enumerate(which.tolist()):
+        groups[met.find(tip)].append(end)
+    return list(groups.values())
+
+
+def nearest_points(points: Floats, wanted: Floats, gap: float) -> Ints:
+    """For each wanted point the nearest of `points`, or -1 if none is within `gap`."""
+    from scipy.spatial import KDTree
+
+    if not len(points):
+        return np.full(len(wanted), -1)
+    distance, nearest = KDTree(points).query(wanted)
+    return np.where(distance <= max(gap, TOUCHING_METRES), nearest, -1)
+
+
+def _near_pairs(points: Floats, gap: float) -> list[tuple[float, int, int]]:
+    """Each point with its nearest few, the closest pairs first."""
+    if len(points) <= _NEIGHBOURS:
+        neighbour = np.tile(np.arange(len(points)), (len(points), 1))
+    else:
+        from scipy.spatial import KDTree
+
+        neighbour = np.asarray(KDTree(points).query(points, _NEIGHBOURS)[1])
+    distance = norm(points[neighbour] - points[:, None])
+    point, rank = np.nonzero((distance <= gap) & (neighbour != np.arange(len(points))[:, None]))
+    columns = distance[point, rank], point, neighbour[point, rank]
+    return sorted(zip(*(column.tolist() for column in columns), strict=True))

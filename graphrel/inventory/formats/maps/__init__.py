@@ -1,0 +1,93 @@
+"""Maps: which files are one, and their tables. The readers load only when there is one."""
+
+import re
+from pathlib import Path
+
+from graphrel.errors import some
+from graphrel.inventory.tables.files import read_bytes
+from graphrel.inventory.tables.reading import Kind, Reading, Records
+from graphrel.network.table import Table
+
+MAP_SUFFIXES = (".geojson", ".kml", ".kmz", ".shp", ".gpkg")
+
+_FIRST_BYTES = 100_000
+_JSON_MAP = re.compile(
+    rb'"type"\s*:\s*"Feature(?:Collection)?"|^\W*\{\s*"networks"\s*:\s*\['
+    rb'|"spans"\s*:\s*\[\s*\{|"href"\s*:\s*"[^"]*network-schema\.json"'
+)
+_OTHER_JSON = re.compile(rb'"(?:directed"\s*:\s*\w+,\s*"multigraph|elements|edges)"\s*:')
+_KML = re.compile(rb"<(?:\w+:)?kml[\s>]")
+
+
+def map_suffix(path: Path) -> str | None:
+    """The usual suffix of the format that a file is in, if it is a map. Any archive is a .kmz."""
+    start, suffix = read_bytes(path, most=_FIRST_BYTES), path.suffix.lower()
+    if start.startswith(b"PK\3\4"):
+        return ".kmz" if suffix in MAP_SUFFIXES or _holds_a_map(path) else None
+    if start.startswith(b"SQLite format 3\0") and start[68:70] == b"GP":
+        return ".gpkg"
+    text = start.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")  # UTF-16 too
+    if text.startswith(b"<") and _KML.search(text):
+        return ".kml"
+    if text.startswith(b"{") and (sign := _JSON_MAP.search(text)):
+        return None if _OTHER_JSON.search(text, 0, sign.start()) else ".geojson"
+    return suffix if suffix in MAP_SUFFIXES else None
+
+
+def _holds_a_map(path: Path) -> bool:
+    import zipfile
+
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return any(name.lower().endswith(MAP_SUFFIXES) for name in archive.namelist())
+    except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError):
+        return False
+
+
+def is_map(path: Path) -> bool:
+    return map_suffix(path) is not None
+
+
+def read_map(path: Path, reading: Reading) -> Records:
+    return _read_maps(path.name, [path], reading)
+
+
+def read_map_folder(folder: Path, reading: Reading) -> Records | None:
+    """All maps in a folder as one, or None if it has none."""
+    zones = reading.maps.zones and Path(reading.maps.zones).expanduser().resolve()
+    files = {
+        path.name: path
+        for path in sorted(folder.iterdir())
+        if path.suffix.lower() in MAP_SUFFIXES and path.name[0] != "." and path.resolve() != zones
+    }
+    for kind, name in reading.parts.items():
+        if name in files and kind != "links":
+            reading.parts[kind] = str(files[name])
+    if reading.parts.get("links") in files:
+        return read_map(files[reading.parts.pop("links")], reading)
+    return _read_maps(folder.name, list(files.values()), reading) if files else None
+
+
+def read_map_part(kind: Kind, path: Path, reading: Reading) -> Table:
+    from graphrel.inventory.formats.maps.features import map_part
+    from graphrel.inventory.formats.maps.layers import read_layers
+
+    return map_part(kind, path.name, read_layers([path], reading), reading)
+
+
+def _read_maps(origin: str, paths: list[Path], reading: Reading) -> Records:
+    from graphrel.inventory.formats.maps.features import map_records
+    from graphrel.inventory.formats.maps.layers import read_layers
+
+    layers = read_layers(paths, reading)
+    with_lines = [
+        layer.origin
+        for layer in layers
+        if any(feature.shape and feature.shape.kind == "line" for feature in layer.features)
+    ]
+    if len(with_lines) > 1:
+        reading.doubts.append(
+            f"{origin}: the lines of {some(with_lines)} were all read as links. If some are roads "
+            "or ducts, name the one layer with --links, or save it alone."
+        )
+    return map_records(origin, layers, reading)

@@ -1,0 +1,180 @@
+"""What the map formats share: features with properties and a shape, and their tables."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from graphrel.errors import InputError
+from graphrel.inventory.formats.spreadsheet import MAX_COLUMNS
+from graphrel.inventory.maps.coordinates import Shapes, check_vertices, in_degrees, transformed
+from graphrel.inventory.maps.points import named_apart
+from graphrel.inventory.tables.headers import usual_meaning
+from graphrel.inventory.tables.reading import Kind, Reading, Records
+from graphrel.inventory.tables.standard import standard_table, unused_name
+from graphrel.network.courses import GEOMETRY, Shape, as_wkt, parse_wkt
+from graphrel.network.table import FloatArray, Table, is_empty
+
+_USUAL_KIND: dict[str, Kind] = {"line": "links", "point": "sites"}
+_FEWEST_VERTICES = {"point": 1, "line": 2, "area": 3}
+
+
+class Feature(NamedTuple):
+    properties: dict[str, Any]
+    shape: Shape | None
+    kind: Kind | None = None  # where the format says; else the shape tells
+
+
+class Layer(NamedTuple):
+    """Features in longitude and latitude."""
+
+    origin: str
+    features: list[Feature]
+    is_text: bool = False  # the format has no numbers, so the cells have to show their type
+
+
+def layer_of(
+    origin: str, features: list[Feature], reading: Reading, system: int | str | None = None
+) -> Layer:
+    """`system` is the EPSG code or the WKT of the coordinates, where the source states one."""
+    shapes: Shapes = [feature.shape for feature in features]
+    check_vertices(origin, sum(len(part) for shape in shapes if shape for part in shape.parts))
+    if system is not None and system != 4326:
+        shapes = transformed(origin, shapes, system)
+    if (on_earth := in_degrees(origin, shapes, reading)) is None:
+        raise InputError(
+            f"{origin}: the coordinates are no longitudes and latitudes, and it states no other "
+            "system. Save the layer in EPSG:4326, or with its coordinate system."
+        )
+    pairs = zip(features, on_earth, strict=True)
+    return Layer(origin, [feature._replace(shape=shape) for feature, shape in pairs])
+
+
+def vertices(coordinates: Any) -> FloatArray:
+    """Rows of two or more numbers, without the heights. Raises ValueError for anything else."""
+    if not len(coordinates):
+        return np.empty((0, 2))
+    try:
+        rows = np.array(coordinates, dtype=np.float64)
+    except ValueError:  # only some have a height
+        rows = np.array([row[:2] for row in coordinates], dtype=np.float64)
+    if rows.ndim != 2 or rows.shape[1] < 2 or not np.isfinite(rows[:, :2]).all():
+        raise ValueError
+    return rows[:, :2]
+
+
+def shape_of(kind: str, parts: Iterable[FloatArray], *, has_holes: bool = False) -> Shape | None:
+    """The parts that have enough vertices. With `has_holes`, all rings but the first are holes."""
+    whole = [part for part in parts if len(part) >= _FEWEST_VERTICES[kind]]
+    holes = frozenset(range(1, len(whole)) if has_holes else ())
+    return Shape(kind, whole, holes) if whole else None
+
+
+def combined(shapes: Iterable[Shape | None]) -> Shape | None:
+    """Several shapes as one. Beside lines or areas, points only carry their label."""
+    present = [shape for shape in shapes if shape]
+    for kind in ("line", "area", "point"):
+        parts: list[FloatArray] = []
+        holes: set[int] = set()
+        for shape in (shape for shape in present if shape.kind == kind):
+            holes.update(len(parts) + hole for hole in shape.holes)
+            parts += shape.parts
+        if parts:
+            return Shape(kind, parts, frozenset(holes))
+    return None
+
+
+def map_records(origin: str, layers: Sequence[Layer], reading: Reading) -> Records:
+    """Lines as links and points as sites."""
+    tables = _tables(origin, layers, reading, None)
+    if "links" not in tables:
+        hint = " If these are the sites, name it with --sites." if "sites" in tables else ""
+        raise InputError(f"{origin} has no lines. Name the file that holds the links.{hint}")
+    return Records(**tables)
+
+
+def map_part(kind: Kind, origin: str, layers: Sequence[Layer], reading: Reading) -> Table:
+    """One table of a map that was named for it."""
+    if (table := _tables(origin, layers, reading, kind).get(kind)) is None:
+        what = "points" if kind == "sites" else "features"
+        raise InputError(f"{origin} has no {what} to take the {kind} from. Check the file.")
+    return table
+
+
+def _tables(
+    origin: str, layers: Sequence[Layer], reading: Reading, wanted: Kind | None
+) -> dict[Kind, Table]:
+    found: dict[Kind, list[tuple[Table, bool]]] = {}
+    for layer in layers:
+        features: dict[Kind, list[Feature]] = {}
+        for feature in layer.features:
+            if (kind := _kind_of(feature, wanted, reading)) and wanted in (None, kind):
+                features.setdefault(kind, []).append(feature)
+        for kind, alike in features.items():
+            if wanted or kind == "links" or kind not in reading.parts:
+                is_map = alike[0].kind is None
+                found.setdefault(kind, []).append((_table(kind, layer, alike, reading), is_map))
+    tables = {kind: _stacked(origin, [table for table, _ in each]) for kind, each in found.items()}
+    if any(is_map for _, is_map in found.get("sites", ())):
+        tables["sites"] = named_apart(tables["sites"], reading)
+    return tables
+
+
+def _kind_of(feature: Feature, wanted: Kind | None, reading: Reading) -> Kind | None:
+    shape = feature.shape
+    if feature.kind or wanted in ("srlgs", "services"):
+        return feature.kind or wanted
+    if shape is None:
+        filled = (name for name, value in feature.properties.items() if not is_empty(value))
+        meant = {meaning.column for name in filled if (meaning := usual_meaning("links", name))}
+        if {"source", "target"} <= meant or wanted:
+            return wanted or "links"
+        reading.skipped["feature has no shape"] += 1
+    elif shape.kind == "area":
+        reading.skipped["area is neither a site nor a link (see --zones)"] += 1
+    elif shape.kind == "point" and sum(map(len, shape.parts)) > 1:
+        reading.skipped["feature has several points"] += 1
+    else:
+        return _USUAL_KIND[shape.kind]
+    return None
+
+
+def _table(kind: Kind, layer: Layer, features: list[Feature], reading: Reading) -> Table:
+    """A site's point is its latitude and longitude. Other shapes stay in the column geometry."""
+    rows = [feature.properties for feature in features]
+    if (count := len({name for row in rows for name in row})) > MAX_COLUMNS:
+        raise InputError(
+            f"{layer.origin} has {count:,} different properties, over the limit of "
+            f"{MAX_COLUMNS:,}. Leave out those that you do not need."
+        )
+    plain = Table.from_rows(layer.origin, rows)
+    if len(plain):
+        plain = standard_table(kind, plain, reading, is_spreadsheet=layer.is_text)
+    columns, shapes = dict(plain.columns), [feature.shape for feature in features]
+    if kind == "sites":
+        for axis, name in enumerate(["longitude", "latitude"]):
+            given = zip(shapes, columns.get(name, [None] * len(rows)), strict=True)
+            columns[name] = [float(at.parts[0][0, axis]) if at else cell for at, cell in given]
+    elif any(shapes) or not columns:
+        if features[0].kind is None and GEOMETRY in columns:
+            columns[unused_name(GEOMETRY, columns)] = columns.pop(GEOMETRY)
+        given = zip(shapes, columns.get(GEOMETRY, [None] * len(rows)), strict=True)
+        # An export keeps the user's own spelling of a course beside it.
+        columns[GEOMETRY] = [cell if _spells(cell, shape) else shape for shape, cell in given]
+    return replace(plain, columns=columns)
+
+
+def _spells(cell: Any, shape: Shape | None) -> bool:
+    written = parse_wkt(cell)
+    return shape is None or (written is not None and as_wkt(written) == as_wkt(shape))
+
+
+def _stacked(origin: str, tables: list[Table]) -> Table:
+    if len(tables) == 1:
+        return tables[0]
+    columns = {
+        name: [cell for table in tables for cell in table.columns.get(name, [None] * len(table))]
+        for name in dict.fromkeys(name for table in tables for name in table.columns)
+    }
+    return replace(tables[0], origin=origin, columns=columns)

@@ -1,0 +1,131 @@
+"""GeoJSON, which is also how pyshp and shapely spell a shape."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from graphrel.errors import InputError
+from graphrel.inventory.formats.maps.features import (
+    Feature,
+    Layer,
+    combined,
+    layer_of,
+    shape_of,
+    vertices,
+)
+from graphrel.inventory.formats.maps.ofds import from_ofds_feature, is_ofds_feature, ofds_features
+from graphrel.inventory.maps.coordinates import check_vertices
+from graphrel.inventory.tables.files import parse_json, read_text
+from graphrel.inventory.tables.headers import usual_meaning
+from graphrel.inventory.tables.reading import KINDS, Reading
+from graphrel.network.courses import Shape
+
+# How an export marks each feature's table, a link that has no course, and the results' figures.
+PART, IS_STRAIGHT, FIGURES = "graphrel_part", "graphrel_straight", "graphrel_figures"
+
+_EPSG = re.compile(r"EPSG(?::[\d.]*:|:|/[\d.]+/)(\d{1,9})$", re.IGNORECASE)
+
+
+def read_json_map(path: Path, reading: Reading) -> list[Layer]:
+    """GeoJSON, or the JSON of the Open Fibre Data Standard."""
+    origin, text = path.name, read_text(path, reading)
+    check_vertices(origin, text.count("[") - 2 * text.count("{"))  # a vertex is a list
+    document = parse_json(origin, text)
+    if isinstance(document, dict) and document.get("type") == "Feature":
+        document = {"features": [document], "crs": document.get("crs")}
+    if isinstance(document, dict) and "features" in document:
+        features = _features(origin, document)
+    elif isinstance(document, dict) and document.keys() & {"networks", "spans"}:
+        features = ofds_features(origin, document, reading, geojson_shape)
+    else:
+        raise InputError(f"{origin} is not GeoJSON: it lists no features. Save it again.")
+    return [layer_of(origin, features, reading, _system(origin, document.get("crs")))]
+
+
+def geojson_shape(where: str, geometry: Any) -> Shape | None:
+    try:
+        return _shape(geometry)
+    except (ValueError, TypeError, LookupError, OverflowError, AttributeError):
+        raise InputError(
+            f"{where}: the geometry is no point, line or polygon with numbers for its "
+            "coordinates. Repair or remove it."
+        ) from None
+
+
+def _shape(geometry: Any) -> Shape | None:
+    if not geometry:
+        return None
+    if (kind := geometry["type"]) == "GeometryCollection":
+        return combined(map(_shape, geometry["geometries"]))
+    if not (coordinates := geometry["coordinates"]):
+        return None
+    parts = coordinates if kind.startswith("Multi") else [coordinates]
+    match kind.removeprefix("Multi"):
+        case "Point":
+            return shape_of("point", (vertices([part]) for part in parts))
+        case "LineString":
+            return shape_of("line", map(vertices, parts))
+        case "Polygon":
+            return combined(shape_of("area", map(vertices, part), has_holes=True) for part in parts)
+    raise ValueError
+
+
+def _features(origin: str, document: dict[str, Any]) -> list[Feature]:
+    if not isinstance(document["features"], list):
+        raise InputError(f"{origin}: features must be a list. Save it again as GeoJSON.")
+    figures = document.get(FIGURES) if isinstance(document.get(FIGURES), dict) else None
+    features: list[Feature] = []
+    for number, item in enumerate(document["features"], 1):
+        where = f"{origin}, feature {number}"
+        if not (isinstance(item, dict) and isinstance(item.get("properties") or {}, dict)):
+            raise InputError(f"{where}: this is no feature with properties. Repair or remove it.")
+        properties, shape = item.get("properties") or {}, geojson_shape(where, item.get("geometry"))
+        if (kind := properties.get(PART)) in KINDS:
+            added = (figures or {}).get(kind)
+            is_straight = properties.get(IS_STRAIGHT)
+            for name in (PART, IS_STRAIGHT, *(map(str, added) if isinstance(added, list) else ())):
+                properties.pop(name, None)
+            features.append(Feature(properties, None if is_straight else shape, kind))
+        elif is_ofds_feature(properties):
+            features += from_ofds_feature(where, properties, shape, geojson_shape)
+        else:
+            if item.get("id") is not None and not _has_id(properties, shape):
+                properties["id"] = item["id"]
+            features.append(Feature(properties, shape))
+    return _each_node_once(features)
+
+
+def _has_id(properties: dict[str, Any], shape: Shape | None) -> bool:
+    is_point = shape is not None and shape.kind == "point"
+    meanings = (usual_meaning("sites" if is_point else "links", name) for name in properties)
+    return any(meaning and meaning.column == "id" for meaning in meanings)
+
+
+def _each_node_once(features: list[Feature]) -> list[Feature]:
+    """Every span of OFDS repeats its two nodes."""
+    kept, seen = [], set()
+    for feature in features:
+        if feature.kind == "sites":
+            at = feature.shape and feature.shape.parts[0].tobytes()
+            if (key := (str(feature.properties.get("id")), at)) in seen:
+                continue
+            seen.add(key)
+        kept.append(feature)
+    return kept
+
+
+def _system(origin: str, crs: Any) -> int | None:
+    """The EPSG code in the member crs, which GeoJSON had until 2016 and QGIS still writes."""
+    if not crs:
+        return None
+    stated = crs.get("properties", crs) if isinstance(crs, dict) else {"name": crs}
+    stated = stated if isinstance(stated, dict) else {}
+    name = str(stated.get("name") or f"EPSG:{stated.get('code')}")
+    if name.upper().endswith("CRS84"):
+        return None
+    if code := _EPSG.search(name):
+        return int(code[1])
+    raise InputError(
+        f"{origin}: its crs names no EPSG code, and graphrel follows no link. Save the layer in "
+        "EPSG:4326."
+    )

@@ -1,0 +1,112 @@
+"""What a map left open: one doubt for each kind of case, and a row in `check` for each case."""
+
+from collections import defaultdict
+from enum import Enum
+from typing import NamedTuple
+
+from graphrel.errors import counted, some
+from graphrel.inventory.tables.reading import Reading
+from graphrel.network.courses import place_in_words
+from graphrel.network.intake import Section
+from graphrel.network.table import FloatArray
+
+
+class Case(Enum):
+    """Its name in `check`, what is counted, what happened to those, and what settles it."""
+
+    NO_ENDS = ("no ends", "line", "left out for want of a course and of two ends", "Name the ends")
+    BAD_COURSE = (
+        "bad course",
+        "course",
+        "kept as mere text, being no WKT line in longitude and latitude",
+        "Save the layer in EPSG:4326, or correct the text",
+    )
+    UNKNOWN_END = (
+        "unknown end",
+        "end",
+        "placed by the map, as no site has the name given",
+        "Correct the name, or add the site",
+    )
+    FAR_END = (
+        "far end",
+        "link",
+        "joined to the sites named, though the course ends far from them",
+        "Check the names, or allow the gap with --snap-metres",
+    )
+    GAP = (
+        "gap",
+        "line",
+        "in parts that do not meet",
+        "Close the gaps, or allow them with --snap-metres",
+    )
+    LOOSE_END = (
+        "loose end",
+        "line end",
+        "near no site or other line, and so a junction of its own",
+        "Add a site there, or widen --snap-metres",
+    )
+    CUT = (
+        "joined in passing",
+        "place",
+        "joined to a line that passes it, which is cut into links there",
+        "Pass --pass-through join or --pass-through ignore",
+    )
+    PASSED = (
+        "passed",
+        "site",
+        "not joined to a line that passes it",
+        "Pass --pass-through join or --pass-through ignore",
+    )
+    WRONG_UNIT = (
+        "other unit",
+        "length",
+        "replaced by that of the course, being in another unit than km",
+        "Name the unit in the header, or pass --column length_km= to do without",
+    )
+    WRONG_LENGTH = (
+        "other length",
+        "length",
+        "used as given, though far from that of the course",
+        "To use the courses, pass --column length_km=",
+    )
+    # The shared path tells of these.
+    LOOP = ("loop, left out", "", "", "")
+    NO_LINK = ("site without a link", "", "", "")
+
+
+class _Finding(NamedTuple):
+    item: str
+    place: str
+    detail: str
+
+
+class Findings:
+    def __init__(self) -> None:
+        self._found: dict[Case, list[_Finding]] = defaultdict(list)
+
+    def add(self, case: Case, item: str, place: FloatArray | None, detail: str = "") -> None:
+        self._found[case].append(
+            _Finding(item, "" if place is None else place_in_words(place), detail)
+        )
+
+    def tell(self, origin: str, reading: Reading) -> None:
+        rows = []
+        for case in filter(self._found.__contains__, Case):
+            title, noun, outcome, remedy = case.value
+            found = self._found[case]
+            # The doubt says all there is to say of a whole column in metres.
+            rows += [[title, *each] for each in found if case is not Case.WRONG_UNIT]
+            if noun:
+                count = len({(each.item, each.place) for each in found})
+                examples = some(dict.fromkeys(each.item for each in found), 2)
+                reading.doubts.append(
+                    f"{origin}: {counted(count, noun)} {'is' if count == 1 else 'are'} {outcome} "
+                    f"({examples}). {remedy}."
+                )
+        if rows:
+            headers = ["case", "item", "place", "detail"]
+            reading.sections.append(Section("To look at on the map", headers, rows))
+
+
+def distance_in_words(metres: float) -> str:
+    return f"{metres:.0f} m" if metres < 1000 else f"{metres / 1000:,.1f} km"

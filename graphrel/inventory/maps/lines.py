@@ -1,0 +1,121 @@
+"""A map's lines on their way to being links."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from graphrel.algorithms.geometry.earth import lengths_km, norm, points_at
+from graphrel.algorithms.geometry.joining import chains
+from graphrel.inventory.maps.findings import Case, Findings, distance_in_words
+from graphrel.inventory.maps.points import Points
+from graphrel.network.courses import GEOMETRY, Shape, as_wkt
+from graphrel.network.probability import PROBABILITY_COLUMNS
+from graphrel.network.table import FloatArray, Table
+
+# What people write for an end that they do not know.
+_NO_NAMES = {"", "-", "?", "<na>", "<null>", "n/a", "null", "none", "tbd", "unknown", "undefined"}
+
+
+@dataclass(eq=False)
+class Line:
+    row: int
+    title: str
+    course: list[FloatArray]
+    is_live: bool
+    names: tuple[str, str]  # of its source and target; empty where the map has to tell
+    ends: list[int | None] = field(default_factory=lambda: [None, None])  # source and target
+    is_reversed: bool = False  # drawn from its target to its source
+    share: float = 1.0  # of its row, where that makes several links
+
+    @property
+    def sites(self) -> list[int]:
+        """The ends that are known."""
+        return [site for site in self.ends if site is not None]
+
+    def tip(self, end: int) -> FloatArray:
+        """The place where the course ends, on the side of the source (0) or the target (1)."""
+        place: FloatArray = self.course[-1][-1] if end != self.is_reversed else self.course[0][0]
+        return place
+
+
+def tip_points(ends: list[tuple[Line, int]]) -> FloatArray:
+    return points_at(np.array([line.tip(end) for line, end in ends]).reshape(-1, 2))
+
+
+def lines_of(
+    table: Table,
+    courses: list[list[FloatArray]],
+    is_live: list[bool],
+    points: Points,
+    snap: float,
+    findings: Findings,
+) -> list[Line]:
+    """A line for each row, or for each of its parts that lie apart, unless it names its ends."""
+    lines = []
+    cells = zip(*map(table.texts, ("id", "name", "source", "target")), strict=True)
+    for row, (id_, name, *ends) in enumerate(cells):
+        course = courses[row]
+        source, target = (
+            "" if course and end.strip().casefold() in _NO_NAMES and not points.called(end) else end
+            for end in ends
+        )
+        title = name or id_ or (f"{source} – {target}" if source and target else "")
+        title = title or table.where(row).removeprefix(f"{table.origin}, ")
+        line = Line(row, title, course, is_live[row], (source, target))
+        if len(course) < 2:
+            lines.append(line)
+        elif source or target:
+            line.course = [part for chain in chains(course, np.inf) for part in chain]
+            _note_gap(line, snap, findings)
+            lines.append(line)
+        else:
+            pieces = chains(course, snap)
+            km = lengths_km(pieces, roughly=True)
+            shares = km / km.sum() if km.all() else np.full(len(km), 1 / len(km))
+            for piece, share in zip(pieces, shares.tolist(), strict=True):
+                lines.append(replace(line, course=piece, share=share, ends=[None, None]))
+            if len(pieces) > 1 and line.is_live:
+                findings.add(Case.GAP, title, pieces[1][0][0], f"read as {len(pieces)} links")
+    return lines
+
+
+def _note_gap(line: Line, snap: float, findings: Findings) -> None:
+    tips = np.concatenate([part[[0, -1]] for part in line.course])[1:-1]
+    gaps = norm(np.diff(points_at(tips), axis=0)[::2])
+    if gaps.max(initial=0) > snap and line.is_live:
+        detail = f"{distance_in_words(gaps.max())} is missing from its length"
+        findings.add(Case.GAP, line.title, tips[2 * gaps.argmax()], detail)
+
+
+def links_table(table: Table, lines: list[Line], points: Points, is_as_written: bool) -> Table:
+    """A row for each line. The pieces of one row share its risk, cost and length."""
+    rows, share = [line.row for line in lines], np.array([line.share for line in lines])
+    links = table.take(rows)
+    columns: dict[str, Any] = dict(links.columns)
+    for end, name in enumerate(("source", "target")):
+        columns[name] = [
+            line.names[end] if (site := line.ends[end]) is None else points.ids[site]
+            for line in lines
+        ]
+    columns[GEOMETRY] = [
+        cell
+        if not line.course or (isinstance(cell, str) and is_as_written and line.share == 1)
+        else as_wkt(Shape("line", line.course))
+        for line, cell in zip(lines, columns[GEOMETRY], strict=True)
+    ]
+    if (share < 1).any():
+        for name in filter(columns.__contains__, PROBABILITY_COLUMNS):
+            whole = links.probabilities(name)
+            part = 1 - (1 - whole) ** share if name == "unavailability" else whole**share
+            columns[name] = np.where(share < 1, part, whole).tolist()
+        for name, factor in [("length_km", share), ("cost", share), ("mtbf_hours", 1 / share)]:
+            if name in columns:
+                columns[name] = (links.numbers(name) * factor).tolist()
+        if "id" in columns:
+            number = np.arange(len(rows)) - np.searchsorted(rows, rows) + 1
+            pieces = zip(links.texts("id"), number.tolist(), lines, strict=True)
+            columns["id"] = [
+                f"{id_}/{n}" if id_ and line.share < 1 else id_ for id_, n, line in pieces
+            ]
+    return replace(links, columns=columns)

@@ -1,0 +1,127 @@
+"""The sites of a map: those that it shows as points, and those that its lines imply."""
+
+import math
+from collections import defaultdict
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from graphrel.algorithms.geometry.earth import points_at
+from graphrel.errors import counted, some
+from graphrel.inventory.tables.reading import Reading
+from graphrel.network.courses import JUNCTION, place_in_words
+from graphrel.network.table import FloatArray, Table, is_empty
+
+
+def named_apart(sites: Table, reading: Reading) -> Table:
+    """Points with an id each. Where it is missing or repeats, the place tells them apart."""
+    ids, names, places = sites.texts("id"), sites.texts("name"), _places(sites)
+    rows: dict[str, list[int]] = defaultdict(list)
+    for row, id_ in enumerate(ids):
+        rows[id_ or names[row]].append(row)
+    if all(ids) and len(rows) == len(ids):
+        return sites
+    kept: dict[str, int] = {}
+    for name, alike in rows.items():
+        for row in alike:
+            is_plain = (name and len(alike) == 1) or np.isnan(places[row]).any()
+            ids[row] = name if is_plain else f"{name or 'point'} {place_in_words(places[row], 5)}"
+            names[row] = names[row] or name
+            first = kept.setdefault(ids[row], row)
+            if first != row and all(cells[row] == cells[first] for cells in sites.columns.values()):
+                reading.skipped["point repeats another"] += 1
+            elif first != row:
+                ids[row] += f" #{len(kept)}"
+                kept[ids[row]] = row
+    if repeated := [name for name, alike in rows.items() if name and len(alike) > 1]:
+        reading.warnings.append(
+            f"{sites.origin}: several points share {counted(len(repeated), 'name')} "
+            f"({some(repeated, 3)}). Each is a site of its own, with its place in its id."
+        )
+    named = replace(sites, columns={**sites.columns, "id": ids, "name": names})
+    return named.take(sorted(kept.values()))
+
+
+def _places(sites: Table) -> FloatArray:
+    return np.column_stack([sites.numbers("longitude"), sites.numbers("latitude")])
+
+
+class Points:
+    """The sites, by their position. Those that lines imply are added at the end."""
+
+    def __init__(self, table: Table, is_live: list[bool]) -> None:
+        self._table, self.is_live = table, is_live
+        self.given = len(table)
+        self.ids, self.names = table.texts("id"), table.texts("name")
+        places = _places(table)
+        self.places: list[FloatArray] = list(places)
+        self._points: list[list[float]] = points_at(places).tolist()
+        self.junctions: set[int] = set()
+        self._with_id = {id_: site for site, id_ in enumerate(self.ids)}
+        self._with_name: dict[str, list[int]] = defaultdict(list)
+        for site, (id_, name) in enumerate(zip(self.ids, self.names, strict=True)):
+            self._with_name[(name or id_).casefold()].append(site)
+
+    def called(self, text: str) -> list[int]:
+        """The site with this id, or else all with this name."""
+        if text in self._with_id:
+            return [self._with_id[text]]
+        return self._with_name.get(text.strip().casefold(), [])
+
+    def metres(self, site: int, point: list[float]) -> float:
+        """NaN if the site has no place."""
+        return math.dist(self._points[site], point)
+
+    def title(self, site: int) -> str:
+        return self.names[site] or self.ids[site]
+
+    def located(self, *, live_only: bool) -> tuple[list[int], FloatArray]:
+        """The sites that have a place, and their points."""
+        sites = [
+            site
+            for site, point in enumerate(self._points)
+            if point[0] == point[0] and (self.is_live[site] or not live_only)
+        ]
+        return sites, np.array([self._points[site] for site in sites]).reshape(-1, 3)
+
+    def add(self, id_: str, place: FloatArray | None = None) -> int:
+        self._with_id[id_] = len(self.ids)
+        self.ids.append(id_)
+        self.names.append("")
+        self.is_live.append(True)
+        self.places.append(np.full(2, np.nan))
+        self._points.append([math.nan] * 3)
+        if place is not None:
+            self.put(len(self.ids) - 1, place)
+        return len(self.ids) - 1
+
+    def put(self, site: int, place: FloatArray) -> None:
+        self.places[site], self._points[site] = place, points_at(place).tolist()
+
+    def add_junction(self, place: FloatArray) -> int:
+        """Its id is its place, and so stays the same while the map does."""
+        ids = (f"{JUNCTION} {place_in_words(place, decimals)}" for decimals in range(3, 99))
+        site = self.add(next(id_ for id_ in ids if id_ not in self._with_id), place)
+        self.junctions.add(site)
+        return site
+
+    def table(self) -> Table:
+        added = range(self.given, len(self.ids))
+        if not added:
+            return self._table
+        new: dict[str, list[Any]] = {
+            "id": self.ids[self.given :],
+            "longitude": [float(self.places[site][0]) for site in added],
+            "latitude": [float(self.places[site][1]) for site in added],
+            JUNCTION: [site in self.junctions or None for site in added],
+        }
+        old = self._table.columns
+        columns = {
+            name: [*old.get(name, [None] * self.given), *new.get(name, [None] * len(added))]
+            for name in dict.fromkeys([*old, *new])
+            if name in old or not all(map(is_empty, new[name]))
+        }
+        numbers = self._table.row_numbers
+        numbers = None if numbers is None else [*numbers, *[0] * len(added)]
+        return replace(self._table, columns=columns, row_numbers=numbers)
