@@ -7,6 +7,7 @@ from graphrel.algorithms.compiled import clock
 from graphrel.algorithms.model import Progress
 
 _TRIAL = 1 / 30  # the share of its time that work gets before it is judged by its pace
+_A_MOMENT = 0.2  # seconds
 
 
 class OutOfTime(Exception):
@@ -23,9 +24,18 @@ class Clock:
     def seconds_left(self) -> float:
         return max(0.0, self._started + self._seconds - clock())
 
-    def anew(self, at_least: float) -> "Clock":
-        """A clock with the same limit, or a longer one, that starts now."""
-        return Clock(max(self._seconds, at_least), self._progress_of)
+    def part(self, share: float) -> "Clock":
+        """A clock for this share of the time that is left."""
+        return Clock(share * self.seconds_left, self._progress_of)
+
+    def with_overtime(self, seconds: float) -> "Clock":
+        """A clock that ends so long after this one, and leaves a moment however late it is."""
+        left = self._started + self._seconds + seconds - clock()
+        return Clock(max(left, _A_MOMENT), self._progress_of)
+
+    def unseen(self) -> "Clock":
+        """The same time, for steps that are too many to show their progress."""
+        return Clock(self.seconds_left, lambda _: lambda _: None)
 
     def task(self, name: str, part: float = 1.0, all_or_nothing: bool = True) -> Progress:
         """A progress callback that raises OutOfTime after this `part` of the time that is left.

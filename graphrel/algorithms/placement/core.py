@@ -1,4 +1,4 @@
-"""The reliable tree core of any network, in its most reliable spanning forest."""
+"""The reliable tree core of any network, in a spanning forest."""
 
 from typing import NamedTuple
 
@@ -6,8 +6,10 @@ import numpy as np
 
 from graphrel.algorithms.model import BoolArray, FailureModel, FloatArray, IntArray
 from graphrel.algorithms.placement.clock import Clock, OutOfTime
-from graphrel.algorithms.placement.routes import GroupRoutes
-from graphrel.algorithms.placement.trees.core import best_core, most_leaves
+from graphrel.algorithms.placement.core_in_mesh import cores_in_mesh
+from graphrel.algorithms.placement.group_routes import GroupRoutes
+from graphrel.algorithms.placement.route_trees import RouteTree
+from graphrel.algorithms.placement.trees.core_paths import best_core, most_leaves
 from graphrel.algorithms.placement.trees.reach import reach_cost
 from graphrel.algorithms.placement.trees.rooted import (
     Tree,
@@ -19,6 +21,8 @@ from graphrel.algorithms.routing.prices import Prices
 from graphrel.errors import InputError, NoSolutionError, counted
 
 _MOST_SAVINGS = 50_000_000  # sites × leaves; each takes 32 bytes
+_MOST_VALUED = 5  # of a mesh's cores, with each group once
+_OVERTIME = 1.0  # seconds after the time limit, in which the core's routes may still be proven
 
 
 class TreeCore(NamedTuple):
@@ -32,16 +36,20 @@ class TreeCore(NamedTuple):
     caveats: tuple[str, ...]
 
 
-def place_core(
-    model: FailureModel, weight: FloatArray, leaves: int, diameter: int, clock: Clock
-) -> TreeCore:
-    prices = Prices.of(model)
-    tree = spanning_tree(model.ends, prices.link, prices.site)
-    is_mesh = not spans_all_routes(tree, model.ends, prices.link)
-    _check_exists(tree, leaves, diameter, is_mesh)
+class _Grower:
+    """Finds the best core of each tree that it is given, and keeps count of what it met."""
 
-    def search(priced: Tree) -> tuple[IntArray, bool]:
-        check = clock.task("Growing the core", all_or_nothing=False)
+    def __init__(self, weight: FloatArray, leaves: int, diameter: int, clock: Clock) -> None:
+        self._weight, self._leaves, self._diameter, self._clock = weight, leaves, diameter, clock
+        self.most_leaves, self.finished = 0, True
+
+    def __call__(self, tree: Tree) -> IntArray | None:
+        most = most_leaves(tree, self._diameter)
+        self.most_leaves = max(self.most_leaves, most)
+        if self._leaves > most:
+            return None
+        _check_memory(self._leaves, tree.size)
+        check = self._clock.task("Growing the core", all_or_nothing=False)
 
         def in_time(share: float) -> bool:
             try:
@@ -50,52 +58,85 @@ def place_core(
                 return False
             return True
 
-        lower_ends, proven = best_core(priced, weight[priced.site], leaves, diameter, in_time)
+        weight = self._weight[tree.site]
+        lower_ends, proven = best_core(tree, weight, self._leaves, self._diameter, in_time)
         check(1)
-        return priced.link[lower_ends], proven
+        self.finished &= proven
+        return tree.link[lower_ends]
 
+
+def place_core(
+    model: FailureModel, weight: FloatArray, leaves: int, diameter: int, clock: Clock
+) -> TreeCore:
     def loss(cost: FloatArray) -> float:
         return float(weight @ -np.expm1(-cost))
 
-    links, finished = search(tree)
+    prices = Prices.of(model)
+    tree = spanning_tree(model.ends, prices.link, prices.site)
+    is_mesh = not spans_all_routes(tree, model.ends, prices.link)
+    for_search = clock.part(0.7 if prices.shares_groups else 1)
+    grow = _Grower(weight, leaves, diameter, for_search.unseen() if is_mesh else for_search)
+    cores, tried_all = [], True
+    if is_mesh:
+        cores, tried_all = cores_in_mesh(prices, tree, grow, for_search)
+    elif (links := grow(tree)) is not None:
+        cores = [(links, _independent_cost(tree, model.ends, links))]
+    if not cores:
+        raise _no_core(leaves, diameter, grow.most_leaves, is_mesh)
+    cores.sort(key=lambda core: loss(core[1]))
+    links, cost = cores[0]
     floor, caveats = _floor(prices, tree, weight, leaves * (diameter // 2) + 2), []
     if prices.shares_groups:
-        # A shared group is priced at its most and at its least, and the better core is kept.
+        # So far a shared group was priced at its most. At its least, it gives another core.
         shared = tree._replace(link_cost=np.append(prices.link_share, np.inf)[tree.link])
-        hopeful, is_bound = search(shared)
-        if is_bound and holds_every_link(tree, prices.link):
-            floor = max(floor, loss(_independent_cost(shared, model.ends, hopeful)))
-        costs = [_full_cost(model, tree, each, clock) for each in (links, hopeful)]
-        links, cost = min(zip((links, hopeful), costs, strict=True), key=lambda each: loss(each[1]))
+        del cores[_MOST_VALUED:]
+        if (hopeful := grow(shared)) is not None:
+            cores.append((hopeful, _independent_cost(tree, model.ends, hopeful)))
+            if grow.finished and holds_every_link(tree, prices.link):
+                floor = max(floor, loss(_independent_cost(shared, model.ends, hopeful)))
+        valued = []
+        for_routes, are_unique = clock.with_overtime(_OVERTIME), holds_every_link(tree, prices.link)
+        for links, most in cores:
+            if not valued or for_routes.seconds_left:
+                routes = _routes_to(model, links, are_unique, for_routes)
+                valued.append((links, np.minimum(most, routes.cost), routes.proven))
+        links, cost, are_best = min(valued, key=lambda core: loss(core[1]))
         caveats.append(
             "Links share groups, which the search simplifies. The value pays for each group once."
         )
-    else:
-        cost = _independent_cost(tree, model.ends, links)
-    if not finished:
+        if not are_best:
+            caveats.append("Time ran out before every route was proven the most reliable.")
+    if not grow.finished:
         caveats.append("Time ran out before cores of the full diameter were tried.")
+    elif not tried_all:
+        caveats.append("Time ran out before all the trees were tried.")
     piece = tree.piece[tree.position]
     is_reached = piece == piece[model.ends[links[0], 0]]
-    proven = finished and not is_mesh and not prices.shares_groups
+    proven = grow.finished and not is_mesh and not prices.shares_groups
     pieces = int(piece.max()) + 1
     return TreeCore(links, cost, is_reached, proven, floor, is_mesh, pieces, tuple(caveats))
 
 
-def _check_exists(tree: Tree, leaves: int, diameter: int, is_mesh: bool) -> None:
-    most = most_leaves(tree, diameter)
+def _no_core(leaves: int, diameter: int, most: int, is_mesh: bool) -> NoSolutionError:
     if most == 0:
-        raise NoSolutionError("The network has no link that can work, so it has no core.")
-    if leaves > most:
-        where = "The network's most reliable spanning tree" if is_mesh else "The network"
-        raise NoSolutionError(
-            f"{where} has no subtree with {leaves:,} leaves and a diameter of at most "
-            f"{counted(diameter, 'link')}. The most leaves possible for that diameter is {most:,}."
+        return NoSolutionError("The network has no link that can work, so it has no core.")
+    wanted = f"subtree with {leaves:,} leaves and a diameter of at most {counted(diameter, 'link')}"
+    if is_mesh:
+        return NoSolutionError(
+            f"The spanning trees that were tried have no {wanted}. "
+            f"The most leaves possible for that diameter is {most:,} in those trees."
         )
-    if leaves * tree.size > _MOST_SAVINGS:
+    return NoSolutionError(
+        f"The network has no {wanted}. The most leaves possible for that diameter is {most:,}."
+    )
+
+
+def _check_memory(leaves: int, size: int) -> None:
+    if leaves * size > _MOST_SAVINGS:
         raise InputError(
-            f"A core with {leaves:,} leaves in {tree.size:,} sites would need "
-            f"{32e-9 * leaves * tree.size:.1f} GB. Ask for at most "
-            f"{_MOST_SAVINGS // tree.size:,} leaves, or take a part of the network."
+            f"A core with {leaves:,} leaves in {size:,} sites would need "
+            f"{32e-9 * leaves * size:.1f} GB. Ask for at most "
+            f"{_MOST_SAVINGS // size:,} leaves, or take a part of the network."
         )
 
 
@@ -107,11 +148,12 @@ def _independent_cost(tree: Tree, ends: IntArray, links: IntArray) -> FloatArray
     return reach_cost(tree._replace(site_cost=site_cost), core.tolist())[position]
 
 
-def _full_cost(model: FailureModel, tree: Tree, links: IntArray, clock: Clock) -> FloatArray:
-    """The costs along the tree, each group paid once, when nothing in the core fails."""
-    link_probability, site_probability = np.zeros(model.link_count), model.site_probability.copy()
-    in_tree = tree.link[tree.link >= 0]
-    link_probability[in_tree] = model.link_probability[in_tree]
+def _routes_to(model: FailureModel, links: IntArray, are_unique: bool, clock: Clock) -> RouteTree:
+    """The best routes, each group paid once, when nothing in the core fails."""
+    link_probability, site_probability = (
+        model.link_probability.copy(),
+        model.site_probability.copy(),
+    )
     link_probability[links] = site_probability[model.ends[links]] = 1
     group_count = np.diff(model.group_start)
     is_outside = ~np.isin(np.arange(model.link_count), links)
@@ -121,7 +163,7 @@ def _full_cost(model: FailureModel, tree: Tree, links: IntArray, clock: Clock) -
         group_start=np.append(0, np.cumsum(group_count * is_outside)),
         group_index=model.group_index[np.repeat(is_outside, group_count)],
     )
-    return GroupRoutes(hardened, are_unique=True).tree_at(int(model.ends[links[0], 0]), clock).cost
+    return GroupRoutes(hardened, are_unique).tree_at(int(model.ends[links[0], 0]), clock)
 
 
 def _floor(prices: Prices, tree: Tree, weight: FloatArray, most_sites: int) -> float:

@@ -1,50 +1,42 @@
 """Sources on any network, from a table of its most reliable routes."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
 
 from graphrel.algorithms.model import FloatArray
 from graphrel.algorithms.placement import search
-from graphrel.algorithms.placement.any_route import TooTangled, union_cost
 from graphrel.algorithms.placement.clock import Clock, OutOfTime
-from graphrel.algorithms.placement.problem import Choice, Placement, Problem
-from graphrel.algorithms.placement.routes import Routes, RouteTree
+from graphrel.algorithms.placement.problem import MOST_RESOLVED_COST, Choice, Placement, Problem
+from graphrel.algorithms.placement.route_trees import Routes, RouteTree, seen_from
 from graphrel.algorithms.placement.united_sources import UnitedLosses
+from graphrel.algorithms.placement.valuing import value_of
 
 MOST_ROUTES = 3000**2  # a table of this many takes up to 600 MB
 _MOST_STEPS_FOR_ALL_PAIRS = 10**9
-_LEAST_SECONDS_TO_VALUE = 10.0  # a placement needs its value, however short the time limit is
-_MOST_RESOLVED_COST = 14.0  # beyond it, the chance of a miss is too near 1 to rank placements
 
 
 def place_on_mesh(problem: Problem, routes: Routes, clock: Clock) -> Placement | None:
     """The placement, or None if the table does not fit in memory or in the time."""
-    size = len(problem.weight)
-    if not problem.free and not problem.is_united:
-        return value_of(Choice(problem.fixed, "fixed"), problem, routes, clock)
-    roots = list(range(size)) if problem.is_united else _possible_sources(problem)
-    if len(roots) * size > MOST_ROUTES:
+    sources, is_joint = _possible_sources(problem), problem.is_united and not problem.ranks_singles
+    targets = problem.target.nonzero()[0].tolist() if is_joint else []
+    roots = sorted({*sources, *(targets if routes.is_symmetric else ())})
+    if max(len(roots), len(targets)) * len(problem.weight) > MOST_ROUTES:
         return None
     try:
-        trees = list(_route_trees(roots, routes, clock))
+        trees = _route_trees(roots, routes, clock.part(0.7))
+        known = {source: trees[source] for source in sources}
+        if not routes.is_symmetric:
+            trees = _at_targets(targets, known, clock.part(0.7))
     except OutOfTime:
         return None
-    if not all(tree.proven for tree in trees):
-        return None
-    if problem.is_united:
-        choice = _united(problem, routes, trees, clock)
-
-        def routes_to(site: int) -> list[Iterable[int]]:
-            tree = trees[site]
-            return [tree.events_to(source) for source in choice.sources if tree.node[source] >= 0]
-
-        best = np.array([tree.cost[choice.sources].min() for tree in trees])
-        return _with_all_routes(Placement(choice, best), routes_to, routes, clock)
-    cost = {root: tree.cost for root, tree in zip(roots, trees, strict=True)}
-    choice = _superior(problem, cost, clock)
-    return Placement(choice, np.min([cost[source] for source in choice.sources], axis=0))
+    if is_joint:
+        losses = UnitedLosses(problem, routes, [trees[target] for target in targets])
+        choice = _united(problem, losses, known, clock.part(0.9))
+    else:
+        choice = _superior(problem, {site: tree.cost for site, tree in known.items()}, clock)
+    return value_of(choice, problem, routes, clock, known)
 
 
 def choose_from_sample(problem: Problem, routes: Routes, clock: Clock) -> Choice:
@@ -66,45 +58,35 @@ def choose_from_sample(problem: Problem, routes: Routes, clock: Clock) -> Choice
     return Choice(choice.sources, "sample", proven=False)
 
 
-def value_of(choice: Choice, problem: Problem, routes: Routes, clock: Clock) -> Placement:
-    """What these sources reach, from their own routes alone."""
-    clock = clock.anew(_LEAST_SECONDS_TO_VALUE)
-    trees = [routes.tree_at(source, clock) for source in choice.sources]
-    placement = Placement(choice, np.min([tree.cost for tree in trees], axis=0))
-    if not all(tree.proven for tree in trees):
-        placement = placement._replace(
-            choice=choice._replace(proven=False),
-            caveats=("Time ran out before every route was proven the most reliable.",),
-            ceiling=problem.loss(placement.cost),
-        )
-    if problem.model == "standby" and problem.free and not placement.choice.proven:
-        placement = placement._replace(ceiling=min(problem.loss(tree.cost) for tree in trees))
-    if not problem.is_united:
-        return placement
-
-    def routes_to(site: int) -> list[Iterable[int]]:
-        return [tree.events_to(site) for tree in trees if tree.node[site] >= 0]
-
-    return _with_all_routes(placement, routes_to, routes, clock)
-
-
 def _possible_sources(problem: Problem) -> list[int]:
     return [*problem.fixed, *problem.candidate.nonzero()[0].tolist()]
 
 
-def _route_trees(roots: list[int], routes: Routes, clock: Clock) -> Iterator[RouteTree]:
+def _route_trees(roots: list[int], routes: Routes, clock: Clock) -> dict[int, RouteTree]:
     # The first tree loads what the search needs, and would spoil the estimate of its pace.
-    yield routes.tree_at(roots[0], clock)
-    check = clock.task("Finding routes", part=0.7)
-    for done, root in enumerate(roots[1:], start=2):
-        yield routes.tree_at(root, clock)
+    trees = {roots[0]: routes.tree_at(roots[0], clock.part(0.5))}
+    check = clock.task("Finding routes")
+    for done, root in enumerate(roots, start=1):
+        trees[root] = trees.get(root) or routes.tree_at(root, clock)
+        if not trees[root].proven:
+            check(1)
+            raise OutOfTime
         check(done / len(roots))
+    return trees
+
+
+def _at_targets(
+    targets: list[int], known: dict[int, RouteTree], clock: Clock
+) -> dict[int, RouteTree]:
+    trees, check = {}, clock.task("Comparing routes")
+    for done, target in enumerate(targets, start=1):
+        trees[target] = seen_from(target, known)
+        check(done / len(targets))
+    return trees
 
 
 def _superior(problem: Problem, cost: dict[int, FloatArray], clock: Clock) -> Choice:
     """From the cost of reaching each site, for each site that can be a source."""
-    if not problem.free:
-        return Choice(problem.fixed, "fixed")
     candidates = problem.candidate.nonzero()[0]
     losses = np.full(len(problem.weight), np.inf)
     if problem.ranks_singles:
@@ -138,41 +120,16 @@ def _superior(problem: Problem, cost: dict[int, FloatArray], clock: Clock) -> Ch
     return Choice(sources, "integer-program", proven, max(floor, known.floor))
 
 
-def _united(problem: Problem, routes: Routes, trees: list[RouteTree], clock: Clock) -> Choice:
-    cost = {site: trees[site].cost for site in _possible_sources(problem)}
-    if problem.ranks_singles or not problem.free:
-        return _superior(problem, cost, clock)
+def _united(
+    problem: Problem, one_more: UnitedLosses, known: dict[int, RouteTree], clock: Clock
+) -> Choice:
+    cost = {site: tree.cost for site, tree in known.items()}
     # Greedy choice is blind for `min`, where one more source seldom helps every worst site.
-    start = _superior(problem, cost, clock).sources if problem.objective == "min" else None
-    one_more = UnitedLosses(problem, routes, trees)
-    if start and problem.loss(np.min([cost[site] for site in start], axis=0)) > _MOST_RESOLVED_COST:
+    start = (
+        _superior(problem, cost, clock.part(0.5)).sources if problem.objective == "min" else None
+    )
+    if start and problem.loss(np.min([cost[site] for site in start], axis=0)) > MOST_RESOLVED_COST:
         return Choice(start, "superior", proven=False)
     if not one_more.is_exact:
         return search.swapped_greedy(problem, one_more, clock, start)
     return search.best_placement(problem, one_more, clock, start, one_more.excess)
-
-
-def _with_all_routes(
-    placement: Placement,
-    routes_to: Callable[[int], list[Iterable[int]]],
-    routes: Routes,
-    clock: Clock,
-) -> Placement:
-    """From what the best route reaches to what all routes reach together."""
-    cost = placement.cost.copy()
-    is_done = np.zeros(len(cost), dtype=bool)
-    check = clock.anew(_LEAST_SECONDS_TO_VALUE).task("Valuing the placement", all_or_nothing=False)
-    with suppress(OutOfTime):
-        for site in range(len(cost)):
-            with suppress(TooTangled):
-                cost[site] = min(cost[site], union_cost(routes_to(site), routes.event_cost))
-                is_done[site] = True
-            check((site + 1) / len(cost))
-    if is_done.all():
-        return placement._replace(cost=cost)
-    caveat = (
-        f"At {np.count_nonzero(~is_done):,} of the sites, the chance that any route works would "
-        "take too long to work out. Only their best route is counted, so the value is too low."
-    )
-    choice = placement.choice._replace(proven=False)
-    return Placement(choice, cost, (*placement.caveats, caveat), placement.ceiling)

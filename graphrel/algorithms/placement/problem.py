@@ -8,7 +8,11 @@ import numpy as np
 from graphrel.algorithms.model import BoolArray, FloatArray
 
 Objective = Literal["sum", "min"]
-Model = Literal["superior", "united", "standby"]
+Model = Literal["superior", "united", "standby", "rerouted"]
+# What is tied: routes of the chosen sources, those of other candidates, or single sources.
+Ties = Literal["own routes", "other routes", "singles"]
+
+MOST_RESOLVED_COST = 14.0  # beyond it, the chance of a miss is too near 1 to rank placements
 
 
 class Problem(NamedTuple):
@@ -30,8 +34,8 @@ class Problem(NamedTuple):
 
     @property
     def is_united(self) -> bool:
-        """Whether any source's route will do. With one source, the models agree."""
-        return self.model != "superior" and self.k > 1
+        """Whether any source's route will do. One source with fixed routes has no other."""
+        return self.model == "rerouted" or (self.model != "superior" and self.k > 1)
 
     @property
     def ranks_singles(self) -> bool:
@@ -61,6 +65,7 @@ class Choice(NamedTuple):
     method: str
     proven: bool = True
     floor: float = 0.0
+    is_tied: bool = False  # a single source that was left out is as good as one that was taken
 
 
 class Placement(NamedTuple):
@@ -70,6 +75,7 @@ class Placement(NamedTuple):
     cost: FloatArray  # of reaching each site
     caveats: tuple[str, ...] = ()
     ceiling: float | None = None  # the most that the true answer loses, if more than this one
+    ties: Ties | None = None
 
 
 def cost_of_miss(miss: FloatArray) -> FloatArray:

@@ -33,7 +33,12 @@ _ROUNDING = 1e-12  # a swap must gain this share of the loss, or swaps could go 
 
 def rank_singles(problem: Problem, losses: FloatArray, method: str) -> Choice:
     """The fixed sources, then the best single sources in order."""
-    return Choice([*problem.fixed, *problem.best_open(losses, [], problem.free)], method)
+    if problem.k == 1:  # without a sort, and so in linear time
+        return Choice(problem.best_open(losses, []), method)
+    ranked = problem.best_open(losses, [], problem.free + 1)
+    taken, rivals = ranked[: problem.free], losses[ranked[problem.free :]]
+    is_tied = bool((rivals <= losses[taken[-1]] * (1 + _ROUNDING)).any())
+    return Choice([*problem.fixed, *taken], method, is_tied=is_tied)
 
 
 def best_placement(
@@ -160,7 +165,7 @@ def _ranked(
         return sites, len(sites) - left + 1
     loss = losses[sources[-1]]
     floors = loss - np.convolve(loss - losses[sites], np.ones(left), "valid")
-    return sites, int(np.count_nonzero(floors <= max(goal, 1e-12 * loss)))
+    return sites, int(np.count_nonzero(floors <= goal + _ROUNDING * loss))
 
 
 def _greedy(problem: Problem, one_more: OneMore, clock: Clock) -> tuple[list[int], float]:
@@ -186,4 +191,4 @@ def _floor(problem: Problem, loss: float, losses: FloatArray) -> float:
     if problem.objective == "min":
         return 0.0
     gains = np.sort(np.maximum(loss - losses[problem.candidate], 0))
-    return float(loss - gains[-problem.free :].sum())
+    return float(loss * (1 - _ROUNDING) - gains[-problem.free :].sum())

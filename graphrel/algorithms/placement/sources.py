@@ -6,16 +6,25 @@ import numpy as np
 
 from graphrel.algorithms.model import BoolArray, FailureModel, FloatArray, IntArray
 from graphrel.algorithms.placement.clock import Clock
-from graphrel.algorithms.placement.on_mesh import choose_from_sample, place_on_mesh, value_of
+from graphrel.algorithms.placement.group_routes import GroupRoutes
+from graphrel.algorithms.placement.independent_routes import IndependentRoutes
+from graphrel.algorithms.placement.on_mesh import choose_from_sample, place_on_mesh
 from graphrel.algorithms.placement.on_tree import place_on_tree
-from graphrel.algorithms.placement.problem import Choice, Placement, Problem, cost_of_miss
-from graphrel.algorithms.placement.routes import GroupRoutes, IndependentRoutes
+from graphrel.algorithms.placement.problem import (
+    MOST_RESOLVED_COST,
+    Choice,
+    Placement,
+    Problem,
+    Ties,
+    cost_of_miss,
+)
 from graphrel.algorithms.placement.trees.rooted import (
     Tree,
     holds_every_link,
     spanning_tree,
     spans_all_routes,
 )
+from graphrel.algorithms.placement.valuing import value_of
 from graphrel.algorithms.routing.prices import Prices
 from graphrel.errors import NoSolutionError
 
@@ -40,6 +49,7 @@ class Sources(NamedTuple):
     is_mesh: bool
     pieces: int
     caveats: tuple[str, ...]
+    ties: Ties | None
 
 
 def place_sources(model: FailureModel, problem: Problem, clock: Clock) -> Sources:
@@ -57,7 +67,7 @@ def place_sources(model: FailureModel, problem: Problem, clock: Clock) -> Source
     else:
         placement = _without_sharing(searched, prices, None if is_mesh else tree, clock)
 
-    (sites, method, proven, floor), cost, caveats, ceiling = placement
+    (sites, method, proven, floor, is_tied), cost, caveats, ceiling, ties = placement
     is_reached = np.isin(piece, piece[sites]) & is_up
     if not proven and problem.objective == "min" and not searched.target.all():
         # No placement reaches every site, unless the single sources fall in just the right pieces.
@@ -66,8 +76,9 @@ def place_sources(model: FailureModel, problem: Problem, clock: Clock) -> Source
         floor = max(floor, _floor(problem, prices, piece))
         proven = not caveats and floor >= problem.loss(cost)
     pieces = int(piece.max()) + 1
+    ties = "singles" if is_tied else ties
     return Sources(
-        sites, method, cost, is_reached, proven, floor, ceiling, is_mesh, pieces, caveats
+        sites, method, cost, is_reached, proven, floor, ceiling, is_mesh, pieces, caveats, ties
     )
 
 
@@ -76,12 +87,12 @@ def _with_sharing(
 ) -> Placement:
     """The placement when a group that lies on several links is paid for once."""
     routes = GroupRoutes(model, are_unique=tree is not None and holds_every_link(tree, prices.link))
+    if not problem.free:
+        return value_of(Choice(problem.fixed, "fixed"), problem, routes, clock, {})
     if (placement := place_on_mesh(problem, routes, clock)) is not None:
         return placement
-    if not problem.free:
-        return value_of(Choice(problem.fixed, "fixed"), problem, routes, clock)
-    sources = _without_sharing(problem, prices, tree, clock).choice.sources
-    placement = value_of(Choice(sources, "simplified", proven=False), problem, routes, clock)
+    sources = _without_sharing(problem, prices, tree, clock.part(0.5)).choice.sources
+    placement = value_of(Choice(sources, "simplified", proven=False), problem, routes, clock, {})
     return placement._replace(caveats=(_SIMPLIFIED, *placement.caveats))
 
 
@@ -96,11 +107,12 @@ def _without_sharing(
             return placement
         return place_on_mesh(problem, IndependentRoutes(prices), clock) or placement
     routes = IndependentRoutes(prices)
+    if not problem.free:
+        return value_of(Choice(problem.fixed, "fixed"), problem, routes, clock, {})
     if (full := place_on_mesh(problem, routes, clock)) is not None:
         return full
-    if not problem.free:
-        return value_of(Choice(problem.fixed, "fixed"), problem, routes, clock)
-    placement = value_of(choose_from_sample(problem, routes, clock), problem, routes, clock)
+    choice = choose_from_sample(problem, routes, clock.part(0.7))
+    placement = value_of(choice, problem, routes, clock, {})
     if placement.choice.method != "sample":
         return placement
     return placement._replace(caveats=(_SAMPLED, *placement.caveats))
@@ -131,6 +143,6 @@ def _floor(problem: Problem, prices: Prices, piece: IntArray) -> float:
     best = problem.best_open(-gain, [], problem.free)
     miss[best] = as_source[best]
     if problem.objective == "min":
-        return float(cost_of_miss(miss).max())
+        return min(float(cost_of_miss(miss).max()), MOST_RESOLVED_COST)
     beyond_k_pieces = np.sort(np.bincount(piece, problem.weight))[: -problem.k].sum()
     return float(max(problem.weight @ miss, beyond_k_pieces))

@@ -9,26 +9,25 @@ from numpy.typing import NDArray
 from graphrel.algorithms.compiled import kernel
 from graphrel.algorithms.model import FloatArray, IntArray
 from graphrel.algorithms.placement.problem import Problem, cost_of_miss
-from graphrel.algorithms.placement.routes import Routes, RouteTree
+from graphrel.algorithms.placement.route_trees import Routes, RouteTree
 
 _Nodes = NDArray[np.int32]  # half the memory, for tables of n² entries
 
 _WORST = -1.0  # in place of an allowed miss: take the worst target's instead of a sum
-_MOST_SOURCES_BY_SUBSETS = 8  # inclusion and exclusion takes 2^k steps for each route
+_MOST_SOURCES_BY_SUBSETS = 8  # each step along a route works on 2^k sets of them
 
 
 class UnitedLosses:
-    """Call it with the sources so far. `trees` holds the routes to each site.
+    """Call it with the sources so far. `targets` holds the routes to each target.
 
     Unless it `is_exact`, it takes a group in two branches of a tree for two independent groups,
     which can only understate the loss.
     """
 
-    def __init__(self, problem: Problem, routes: Routes, trees: Sequence[RouteTree]) -> None:
+    def __init__(self, problem: Problem, routes: Routes, targets: Sequence[RouteTree]) -> None:
         self._by_subsets = routes.shares_groups and problem.k <= _MOST_SOURCES_BY_SUBSETS
         self.is_exact = self._by_subsets or not routes.shares_groups
         self._is_sum = problem.objective == "sum"
-        targets = [trees[site] for site in problem.target.nonzero()[0].tolist()]
         self._table = (
             np.cumsum([0, *(len(tree.parent) for tree in targets)]),
             np.concatenate([tree.parent for tree in targets], dtype=np.int32),
@@ -106,50 +105,84 @@ def _by_subsets(
     allowed: float,
     losses: FloatArray,
 ) -> None:
-    """Whatever the routes share, by inclusion and exclusion. O(2^k n) for each target.
+    """Whatever the routes share. No chances are subtracted, so a miss of 1e-30 keeps its digits.
 
-    `broken[node, subset]` is the chance that something fails on the node's route or on the routes
-    of that subset of the sources. Row 0 of it stands for no route, and the nodes follow.
+    The routes of the sources so far are the bits of a mask. Events that the same of them need act
+    as one, with the cost `costs[row, mask]`. Walk from the target towards a new source: it is
+    missed if this event is the first on the way to fail, and all routes that do without it fail
+    too. Once an event has worked it costs no more, which makes a new row. O(4^k n) at worst.
     """
-    most, subsets = _most_nodes(start), 1 << len(sources)
-    broken, miss, sign = np.empty((most + 1, subsets)), np.empty(most), np.empty(subsets)
-    needed_by = np.empty(len(down), np.int64)
-    sign[0] = 1.0
-    for subset in range(1, subsets):
-        sign[subset] = -sign[subset & (subset - 1)]
+    most, masks = _most_nodes(start), 1 << len(sources)
+    costs, all_fail = np.empty((most + 1, masks)), np.empty(masks)
+    # At each node: its row; that the way to it works; that it does not, and all routes fail;
+    # and that all routes fail if it does.
+    row, works = np.empty(most, np.int64), np.empty(most)
+    miss, still = np.empty(most), np.empty(most)
+    needed_by, cost = np.empty(len(down), np.int64), -np.log1p(-down)
     for target in range(len(weight)):
         parent = parents[start[target] : start[target + 1]]
         event = events[start[target] : start[target + 1]]
         for each in event:
             needed_by[each] = 0
-        subsets, broken[0, 0], before = 1, 0.0, 1.0
+        every = 0
         for source in sources:
-            node = nodes[target, source]
-            if node < 0:
-                continue
-            for subset in range(subsets):
-                broken[0, subsets + subset] = broken[0, subset]
+            node, bit = nodes[target, source], every + 1
+            every += bit if node >= 0 else 0
             while node >= 0:
-                each = event[node]
-                for subset in range(subsets, 2 * subsets):
-                    if not needed_by[each] & subset:
-                        broken[0, subset] += (1 - broken[0, subset]) * down[each]
-                needed_by[each] |= subsets
+                needed_by[event[node]] |= bit
                 node = parent[node]
-            subsets *= 2
-            before = 0.0
-            for subset in range(subsets):
-                before -= sign[subset] * broken[0, subset]
+        _add_costs(event, needed_by, cost, costs[0])
+        _fail_together(costs[0], every, all_fail)
+        before, rows = all_fail[every], 1
         for node in range(len(parent)):
-            above, mask, fails = parent[node] + 1, needed_by[event[node]], down[event[node]]
-            total = before if subsets > 1 else 0.0
-            for subset in range(subsets):
-                chance = broken[above, subset]
-                chance += 0.0 if mask & subset else (1 - chance) * fails
-                broken[node + 1, subset] = chance
-                total += sign[subset] * chance
-            miss[node] = total
+            each, above = event[node], parent[node]
+            if above < 0:
+                row[node], works[node], miss[node], still[node] = 0, 1.0, 0.0, before
+            else:
+                row[node], works[node] = row[above], works[above]
+                miss[node], still[node] = miss[above], still[above]
+            others_fail = still[node]
+            if (mask := needed_by[each]) and down[each]:
+                for other in range(every + 1):
+                    costs[rows, other] = costs[row[node], other]
+                # What rounds away here is as nothing beside the event's own failure.
+                costs[rows, mask] = (
+                    max(costs[rows, mask] - cost[each], 0.0) if down[each] < 1 else 0.0
+                )
+                _fail_together(costs[rows], every, all_fail)
+                row[node], still[node], others_fail = rows, all_fail[every], all_fail[every & ~mask]
+                rows += 1
+            miss[node] += works[node] * down[each] * others_fail
+            works[node] *= 1 - down[each]
         _count(nodes[target], miss, before, weight[target], allowed, losses)
+
+
+@kernel
+def _add_costs(event: _Nodes, needed_by: IntArray, cost: FloatArray, costs: FloatArray) -> None:
+    """Add up the events of each mask, each once, though it may stand at several nodes."""
+    for mask in range(len(costs)):
+        costs[mask] = 0.0
+    for each in event:
+        if needed_by[each] > 0:
+            costs[needed_by[each]] += cost[each]
+            needed_by[each] *= -1
+    for each in event:
+        needed_by[each] = abs(needed_by[each])
+
+
+@kernel
+def _fail_together(costs: FloatArray, every: int, all_fail: FloatArray) -> None:
+    """For each set of routes, the chance that all of them fail."""
+    for routes in range(every + 1):
+        all_fail[routes] = 0.0 if routes else 1.0
+    for mask in range(1, every + 1):
+        if costs[mask] > 0:
+            fails = -math.expm1(-costs[mask])
+            for routes in range(every, 0, -1):
+                if routes & mask:
+                    all_fail[routes] = (1 - fails) * all_fail[routes] + fails * all_fail[
+                        routes & ~mask
+                    ]
 
 
 @kernel

@@ -15,7 +15,7 @@ from graphrel.algorithms.placement.problem import Problem
 from graphrel.analyses.events import Failures
 from graphrel.analyses.options import DEFAULT_SECONDS, Count, Positive
 from graphrel.analyses.ordered import Ordered
-from graphrel.analyses.placement import shared
+from graphrel.analyses.placement import site_reach
 from graphrel.analyses.table import analysis
 from graphrel.errors import InputError, counted
 from graphrel.network import Network, SiteId
@@ -25,8 +25,18 @@ from graphrel.result import Result
 if TYPE_CHECKING:
     from graphrel.algorithms.placement.sources import Sources
 
+_TIES = {
+    "own routes": "Ties matter here: these sources have equally reliable routes to some sites, and "
+    "the ids decide which is taken. With other routes the figure, and the best placement, can "
+    "differ. The model 'rerouted' does not depend on that.",
+    "other routes": "Ties may matter here: other candidates have equally reliable routes to some "
+    "sites, and the ids decide which is taken. With other routes, they could reach more.",
+    "singles": "Ties matter here: another site is as good a single source as the last one taken, "
+    "and the ids decide between them. With the other, the figure can differ.",
+}
 
-@analysis("sources", reads=shared.reads_weight)
+
+@analysis("sources", reads=site_reach.reads_weight)
 def reliable_sources(
     net: Network,
     k: Count = 2,
@@ -74,7 +84,7 @@ def reliable_sources(
     _check_count(k, len(net.sites), int(is_open.sum()), len(standing))
 
     ordered = Ordered.of(net, fail)
-    weights = shared.site_weights(net, weight)[ordered.site]
+    weights = site_reach.site_weights(net, weight)[ordered.site]
     positions = ordered.position[standing].tolist()
     problem = Problem(k, objective, model, weights, is_open[ordered.site], positions)
     found = place_sources(ordered.model, problem, Clock(time_limit, progress_of))
@@ -82,16 +92,19 @@ def reliable_sources(
     placed = found.sites[len(standing) :]
     sources = ordered.site[positions + (placed if model == "standby" else sorted(placed))]
     is_reached = found.is_reached[ordered.position]
+    figures = _sum_figures(found, weights) if objective == "sum" else _min_figures(found)
+    if found.ties:
+        figures["details"] = figures.get("details", {}) | {"ties": True}
     return Result(
         method=found.method,
         exact=found.proven,
         sites=[net.site_ids[site] for site in sources],
-        site_figures=shared.reach_figures(net, found.cost[ordered.position]),
+        site_figures=site_reach.reach_figures(net, found.cost[ordered.position]),
         warnings=[
-            *shared.unreached_warnings(net, is_reached, found.pieces, "a source"),
+            *site_reach.unreached_warnings(net, is_reached, found.pieces, "a source"),
             *_warnings(problem, found),
         ],
-        **(_sum_figures(found, weights) if objective == "sum" else _min_figures(found)),
+        **figures,
     )
 
 
@@ -114,7 +127,7 @@ def _check_count(k: int, sites: int, candidates: int, fixed: int) -> None:
 
 
 def _sum_figures(found: Sources, weights: FloatArray) -> dict[str, Any]:
-    value, details = shared.expected_reach(weights, found.cost)
+    value, details = site_reach.expected_reach(weights, found.cost)
     lower = upper = value
     if not found.proven:
         upper = max(value, details["total"] - found.floor)
@@ -149,12 +162,13 @@ def _warnings(problem: Problem, found: Sources) -> list[str]:
         )
     elif problem.objective == "min" and math.exp(-worst) == 0:
         warnings.append(f"The least reach is {_as_probability(worst)}, which rounds to 0.")
-    if found.is_mesh:
-        ties = " Of equally reliable routes, the same one is always taken." * problem.is_united
+    if found.is_mesh and problem.model != "rerouted":
         warnings.append(
             "The network is a mesh. Each source is taken to use only its most reliable route to a "
-            f"site, with no rerouting.{ties}"
+            "site. If traffic goes round failures, use the model 'rerouted'."
         )
+    if found.ties:
+        warnings.append(_TIES[found.ties])
     if not found.proven:
         warnings.append(
             "This placement is not proven the best. Fewer candidates or a longer time limit may "

@@ -7,19 +7,19 @@ import numpy as np
 from graphrel.analyses.events import Failures
 from graphrel.analyses.options import DEFAULT_SECONDS, Count, Positive, Range
 from graphrel.analyses.ordered import Ordered
-from graphrel.analyses.placement import shared
+from graphrel.analyses.placement import site_reach
 from graphrel.analyses.table import analysis
 from graphrel.network import Network
 from graphrel.progress import progress_of
 from graphrel.result import Result
 
 _MESH = (
-    "The network is a mesh, so it was reduced to its most reliable spanning tree. The core and all "
-    "routes to it lie in that tree; with other links, a core may reach more."
+    "The network is a mesh, so the core is the best that several spanning trees gave; another may "
+    "reach more. Each site is taken to use only its most reliable route to the core."
 )
 
 
-@analysis("core", reads=shared.reads_weight)
+@analysis("core", reads=site_reach.reads_weight)
 def tree_core(
     net: Network,
     leaves: Annotated[int, Range(2)],
@@ -33,8 +33,8 @@ def tree_core(
 
     It has exactly `leaves` leaves, and at most `diameter` links from end to end. A site's `reach`
     is the reliability of its route to the core. `value` is the expected number of sites reached,
-    the core's own included, each counted by its property `weight` if one is named. A mesh is first
-    reduced to its most reliable spanning tree. No core of the whole network exceeds `upper`.
+    the core's own included, each counted by its property `weight` if one is named. In a mesh, the
+    core is the best of those of several spanning trees. No core of the whole network exceeds `upper`.
 
     >>> import networkx as nx
     >>> graph = nx.Graph([("d", "e", {"probability": 0.5})])
@@ -43,7 +43,7 @@ def tree_core(
     >>> core.sites, core.details["leaves"], round(core.value, 4)
     (['c', 'd', 'e'], ['c', 'e'], 4.71)
 
-    It takes O(diameter × leaves × n) time and O(leaves × n) space.
+    It takes O(diameter × leaves × n) time for each tree, and O(leaves × n) space.
 
     Aboutahoun and Fares, "On the location of a constrained tree facility in a tree network with
     unreliable edges", 2019.
@@ -52,10 +52,10 @@ def tree_core(
     from graphrel.algorithms.placement.core import place_core
 
     ordered = Ordered.of(net, fail)
-    weights = shared.site_weights(net, weight)[ordered.site]
+    weights = site_reach.site_weights(net, weight)[ordered.site]
     core = place_core(ordered.model, weights, leaves, diameter, Clock(time_limit, progress_of))
 
-    value, details = shared.expected_reach(weights, core.cost)
+    value, details = site_reach.expected_reach(weights, core.cost)
     sites, degree = np.unique(ordered.model.ends[core.links], return_counts=True)
     is_reached = core.is_reached[ordered.position]
     return Result(
@@ -67,11 +67,11 @@ def tree_core(
         upper=value if core.proven else max(value, details["total"] - core.floor),
         sites=[net.site_ids[site] for site in ordered.site[sites]],
         links=[net.link_ids[link] for link in ordered.link[np.sort(core.links)]],
-        site_figures=shared.reach_figures(net, core.cost[ordered.position]),
+        site_figures=site_reach.reach_figures(net, core.cost[ordered.position]),
         details={"leaves": [net.site_ids[site] for site in ordered.site[sites[degree == 1]]]}
         | details,
         warnings=[
-            *shared.unreached_warnings(net, is_reached, core.pieces, "the core"),
+            *site_reach.unreached_warnings(net, is_reached, core.pieces, "the core"),
             *[_MESH] * core.is_mesh,
             *core.caveats,
         ],

@@ -1,4 +1,4 @@
-"""A network's most reliable spanning forest, as one rooted tree."""
+"""A spanning forest of a network, as one rooted tree."""
 
 from typing import NamedTuple
 
@@ -40,16 +40,19 @@ class Tree(NamedTuple):
 
 def spanning_tree(ends: IntArray, link_cost: FloatArray, site_cost: FloatArray) -> Tree:
     """Kruskal's forest of the links that can work. Of equal links, the first is taken."""
-
-    def tree_of(links: IntArray) -> Tree:
-        site, parent, end, link = _preorder(len(site_cost), ends, links)
-        return Tree(site, parent, end, link, np.append(link_cost, np.inf)[link], site_cost[site])
-
     live = np.flatnonzero(link_cost < np.inf)
     # A forest needs no sorting, and so takes linear time.
-    if len(live) < len(site_cost) and holds_every_link(forest := tree_of(live), link_cost):
+    if len(live) < len(site_cost) and holds_every_link(
+        forest := tree_of(ends, live, link_cost, site_cost), link_cost
+    ):
         return forest
-    return tree_of(live[np.argsort(link_cost[live], kind="stable")])
+    return tree_of(ends, live[np.argsort(link_cost[live], kind="stable")], link_cost, site_cost)
+
+
+def tree_of(ends: IntArray, links: IntArray, link_cost: FloatArray, site_cost: FloatArray) -> Tree:
+    """The forest of those `links` that, taken in order, close no cycle."""
+    site, parent, end, link = _preorder(len(site_cost), ends, links)
+    return Tree(site, parent, end, link, np.append(link_cost, np.inf)[link], site_cost[site])
 
 
 def holds_every_link(tree: Tree, link_cost: FloatArray) -> bool:
