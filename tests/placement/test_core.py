@@ -1,6 +1,8 @@
 """`core` against a search of all subtrees."""
 
+import contextlib
 import itertools
+import math
 
 import networkx as nx
 import pytest
@@ -54,24 +56,46 @@ def test_with_groups_the_value_is_that_of_the_full_model(seed):
             assert max(values.values()) <= core.upper + 1e-12
 
 
-@pytest.mark.parametrize("seed", SEEDS[::2])
-def test_a_mesh_is_reduced_to_its_most_reliable_tree_and_bounded(seed):
-    net = small_network(seed, sites=6, extra_links=3)
-    best_tree = nx.maximum_spanning_tree(net.to_networkx(), weight="probability")
-    tree = gr.Network.from_networkx(best_tree)
+@pytest.mark.parametrize(("seed", "groups"), [(0, 0), (2, 0), (3, 2)])
+def test_the_core_of_a_mesh_is_valued_by_its_best_routes_and_bounded(seed, groups):
+    net = small_network(seed, sites=6, extra_links=3, groups=groups)
     for leaves, diameter, oracle, values, _ in cores_by_size(net, None):
-        try:
-            expected = gr.tree_core(tree, leaves, diameter)
-        except gr.NoSolutionError:
+        if not values:
             with pytest.raises(gr.NoSolutionError):
                 gr.tree_core(net, leaves, diameter)
             continue
         core = gr.tree_core(net, leaves, diameter)
-        assert (core.links, core.value) == (expected.links, pytest.approx(expected.value))
+        assert core.value == pytest.approx(float(values[frozenset(core.links)]), rel=1e-12)
         assert max(values.values()) <= core.upper + 1e-12
         is_mesh = not nx.is_tree(nx.Graph(oracle.graph))
         assert core.exact != is_mesh
         assert any("spanning tree" in warning for warning in core.warnings) == is_mesh
+
+
+@pytest.mark.parametrize(("leaves", "diameter"), [(2, 6), (3, 4), (5, 6)])
+def test_a_mesh_does_as_well_as_its_safest_tree_and_any_tree_of_best_routes(leaves, diameter):
+    graph = nx.Graph(small_network(1, sites=30, extra_links=25, scale=0.01).to_networkx())
+    for _, _, link in graph.edges(data=True):
+        link["risk"] = -math.log(link["probability"])
+    trees = [nx.minimum_spanning_tree(graph, "risk")]
+    for root in graph:
+        paths = nx.shortest_path(graph, root, weight="risk").values()
+        trees.append(graph.edge_subgraph(tuple(path[-2:]) for path in paths if len(path) > 1))
+    lost = []
+    for tree in trees:
+        with contextlib.suppress(gr.NoSolutionError):
+            lost.append(
+                gr.tree_core(gr.Network.from_networkx(tree), leaves, diameter).details["lost"]
+            )
+    core = gr.tree_core(gr.Network.from_networkx(graph), leaves, diameter)
+    assert core.details["lost"] <= min(lost) * (1 + 1e-12)
+    assert core.details["lost"] < lost[0]
+
+
+def test_a_mesh_has_a_core_that_none_of_its_reliable_trees_has():
+    path = [(site, site + 1, 0.99) for site in range(4)]
+    net = network([*path, ("hub", 0, 0.99), *(("hub", site, 0.5) for site in range(1, 5))])
+    assert gr.tree_core(net, leaves=5, diameter=2).value == 6
 
 
 def test_the_papers_example():

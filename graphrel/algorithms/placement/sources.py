@@ -62,7 +62,13 @@ def place_sources(model: FailureModel, problem: Problem, clock: Clock) -> Source
     searched = problem
     if problem.objective == "min":
         searched = problem._replace(weight=_within_reach(problem, piece, is_up).astype(np.float64))
-    if prices.shares_groups:
+    if problem.model == "rerouted" and holds_every_link(tree, prices.link):
+        searched = searched._replace(model="united")  # a tree has no way round
+    if searched.model == "rerouted":
+        from graphrel.algorithms.placement.rerouted import place_rerouted
+
+        placement = place_rerouted(model, searched, prices, clock)
+    elif prices.shares_groups:
         placement = _with_sharing(searched, model, prices, None if is_mesh else tree, clock)
     else:
         placement = _without_sharing(searched, prices, None if is_mesh else tree, clock)

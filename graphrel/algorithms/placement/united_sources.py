@@ -141,16 +141,16 @@ def _by_subsets(
             else:
                 row[node], works[node] = row[above], works[above]
                 miss[node], still[node] = miss[above], still[above]
-            others_fail = still[node]
-            if (mask := needed_by[each]) and down[each]:
+            mask, others_fail = needed_by[each], still[node]
+            if mask > 0 and down[each] > 0:
                 for other in range(every + 1):
                     costs[rows, other] = costs[row[node], other]
                 # What rounds away here is as nothing beside the event's own failure.
-                costs[rows, mask] = (
-                    max(costs[rows, mask] - cost[each], 0.0) if down[each] < 1 else 0.0
-                )
+                rest = costs[rows, mask] - cost[each]
+                costs[rows, mask] = rest if rest > 0 else 0.0
                 _fail_together(costs[rows], every, all_fail)
-                row[node], still[node], others_fail = rows, all_fail[every], all_fail[every & ~mask]
+                row[node], still[node] = rows, all_fail[every]
+                others_fail = all_fail[every & ~mask]
                 rows += 1
             miss[node] += works[node] * down[each] * others_fail
             works[node] *= 1 - down[each]

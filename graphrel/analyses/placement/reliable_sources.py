@@ -17,6 +17,7 @@ from graphrel.analyses.options import DEFAULT_SECONDS, Count, Positive
 from graphrel.analyses.ordered import Ordered
 from graphrel.analyses.placement import site_reach
 from graphrel.analyses.table import analysis
+from graphrel.analyses.weights import reads_weight, weights_of
 from graphrel.errors import InputError, counted
 from graphrel.network import Network, SiteId
 from graphrel.progress import progress_of
@@ -36,7 +37,7 @@ _TIES = {
 }
 
 
-@analysis("sources", reads=site_reach.reads_weight)
+@analysis("sources", reads=reads_weight)
 def reliable_sources(
     net: Network,
     k: Count = 2,
@@ -53,9 +54,10 @@ def reliable_sources(
 
     Each source has one route to each site: the most reliable. A site's `reach` is the reliability
     of its best route ("superior"), or the chance that any of its routes works ("united").
-    "standby" is "united" from the k best single sources, in order. The objective "sum" is the
-    expected number of sites reached, each counted by its property `weight` if one is named; "min"
-    is the least reach.
+    "standby" is "united" from the k best single sources, in order. In the model "rerouted" there
+    are no routes: a site is reached over any links that work, as in `reach`. The objective "sum"
+    is the expected number of sites reached, each counted by its property `weight` if one is named;
+    "min" is the least reach.
 
     `fixed` are sources that exist already, and count towards `k`. The others stand on `candidates`.
     `value` is that of `sites` under the full failure model, and no placement exceeds `upper`.
@@ -69,6 +71,7 @@ def reliable_sources(
 
     On a tree, one source and superior "min" take O(n), the united "min" pair O(n log n), a "sum"
     pair O(n²) and k superior sources O(kn²). On a mesh a pair takes O(n³), and any k is NP-hard.
+    "rerouted" takes a sweep of `reach` for each placement that its bounds do not rule out.
 
     Ding et al., "On the 2-MRS problem in a tree with unreliable edges", 2013.
     """
@@ -84,7 +87,7 @@ def reliable_sources(
     _check_count(k, len(net.sites), int(is_open.sum()), len(standing))
 
     ordered = Ordered.of(net, fail)
-    weights = site_reach.site_weights(net, weight)[ordered.site]
+    weights = weights_of(net, net.sites, weight)[ordered.site]
     positions = ordered.position[standing].tolist()
     problem = Problem(k, objective, model, weights, is_open[ordered.site], positions)
     found = place_sources(ordered.model, problem, Clock(time_limit, progress_of))
@@ -169,7 +172,7 @@ def _warnings(problem: Problem, found: Sources) -> list[str]:
         )
     if found.ties:
         warnings.append(_TIES[found.ties])
-    if not found.proven:
+    if not found.proven and problem.free:
         warnings.append(
             "This placement is not proven the best. Fewer candidates or a longer time limit may "
             "give a proof."

@@ -9,6 +9,7 @@ from graphrel.analyses.options import DEFAULT_SECONDS, Count, Positive, Range
 from graphrel.analyses.ordered import Ordered
 from graphrel.analyses.placement import site_reach
 from graphrel.analyses.table import analysis
+from graphrel.analyses.weights import reads_weight, weights_of
 from graphrel.network import Network
 from graphrel.progress import progress_of
 from graphrel.result import Result
@@ -19,7 +20,7 @@ _MESH = (
 )
 
 
-@analysis("core", reads=site_reach.reads_weight)
+@analysis("core", reads=reads_weight)
 def tree_core(
     net: Network,
     leaves: Annotated[int, Range(2)],
@@ -34,7 +35,7 @@ def tree_core(
     It has exactly `leaves` leaves, and at most `diameter` links from end to end. A site's `reach`
     is the reliability of its route to the core. `value` is the expected number of sites reached,
     the core's own included, each counted by its property `weight` if one is named. In a mesh, the
-    core is the best of those of several spanning trees. No core of the whole network exceeds `upper`.
+    core is the best that several spanning trees give. No core of the network exceeds `upper`.
 
     >>> import networkx as nx
     >>> graph = nx.Graph([("d", "e", {"probability": 0.5})])
@@ -52,7 +53,7 @@ def tree_core(
     from graphrel.algorithms.placement.core import place_core
 
     ordered = Ordered.of(net, fail)
-    weights = site_reach.site_weights(net, weight)[ordered.site]
+    weights = weights_of(net, net.sites, weight)[ordered.site]
     core = place_core(ordered.model, weights, leaves, diameter, Clock(time_limit, progress_of))
 
     value, details = site_reach.expected_reach(weights, core.cost)
