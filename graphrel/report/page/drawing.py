@@ -23,10 +23,11 @@ from graphrel.report.words import link_detail, link_name, listed
 
 # Beyond these a browser grows sluggish, and the layout, which is cubic, takes too long.
 MOST_SITES, MOST_LINKS, MOST_SITES_LAID_OUT = 25_000, 30_000, 1500
-MOST_LABELS = 2000
 
 _CROWD = 3000  # links and sites, from which the map is drawn more cheaply
-_MARKED_RADIUS = 6.0  # as the style sheet draws a marked site
+_ALL_NAMED_UP_TO, _NAMED_BEYOND = 3000, 1000
+_LEAST_ROOM = 12  # between most sites, or they are drawn small
+_RADIUS, _DENSE_RADIUS, _MARKED_RADIUS = 4.0, 2.5, 7.0  # as the style sheet draws sites
 _MOST_NAMESAKES = 3  # a name that more sites share, such as "Undefined", tells nothing
 
 
@@ -38,6 +39,7 @@ class DrawnLink:
 
 @dataclass(frozen=True)
 class DrawnSite:
+    place: str
     label: Label | None
     title: str
     is_junction: bool
@@ -50,7 +52,7 @@ class Drawing:
     links: list[DrawnLink]
     loose_ends: str  # the path from sites to courses that stop short of them
     sites: list[DrawnSite]
-    radius: float
+    is_dense: bool
     remarks: list[str]
 
     @property
@@ -92,17 +94,23 @@ def draw(
     marks = Counter(site for each in lights for site in each.marked)
     junctions = net.sites.properties.get("junction", [None] * len(net.sites))
     is_junction = [cell is True for cell in junctions]
-    radius = min(4.0, max(1.2, float(np.median(layout.elbow_room)) / 3.5))
+    is_dense = bool(np.median(layout.elbow_room) < _LEAST_ROOM)
+    radius = _DENSE_RADIUS if is_dense else _RADIUS
     radii = np.array([_MARKED_RADIUS if marks[site] else radius for site in net.site_ids])
     labels = place_labels(_names(net, layout, marks, is_junction), layout, lines[:_CROWD], radii)
     sites = [
-        DrawnSite(labels.get(site), _site_title(net, site, site_shading), is_junction[site])
-        for site in range(len(net.sites))
+        DrawnSite(
+            f"{x:.3f} {y:.3f}",
+            labels.get(site),
+            _site_title(net, site, site_shading),
+            is_junction[site],
+        )
+        for site, (x, y) in enumerate(layout.points.tolist())
     ]
     remarks = [*_placement_remarks(net, layout), *_course_remarks(courses, loose_count)]
     if any(label.zoom > 1 for label in labels.values()):
         remarks.append("Zoom in for more names, or rest the pointer on a site.")
-    return Drawing(layout, backdrop_of(layout), links, loose_path, sites, radius, remarks)
+    return Drawing(layout, backdrop_of(layout), links, loose_path, sites, is_dense, remarks)
 
 
 def _names(
@@ -116,8 +124,11 @@ def _names(
         for site, name in enumerate(names)
         if marks[ids[site]] or not (is_junction[site] or namesakes[name] > _MOST_NAMESAKES)
     ]
+    most = len(sites) if len(sites) <= _ALL_NAMED_UP_TO else _NAMED_BEYOND
+    if most < len(sites):  # or those that come first in the file, all in one region, would win
+        sites = np.random.default_rng(0).permutation(sites).tolist()
     sites.sort(key=lambda site: (-marks[ids[site]], layout.is_guessed[site], -degree[site]))
-    return {site: names[site] for site in sites[:MOST_LABELS]}
+    return {site: names[site] for site in sites[:most]}
 
 
 def _link_title(net: Network, link: int, down: float, shading: Shading | None) -> str:

@@ -5,6 +5,7 @@ const ROLES = ["links", "backup", "sites", "marked", "groups", "planned", "sugge
 const MOST_ZOOM = 512;
 const SETTLING_MS = 150;
 const map = document.getElementById("map");
+const places = new Map();
 const all = (selector) => [...document.querySelectorAll(selector)];
 
 /** What a switch or a row lists for one role. */
@@ -18,10 +19,18 @@ function light(control, state, prefix) {
   for (const role of control ? ROLES : []) {
     for (const item of itemsOf(control, role)) item.classList.add(state, prefix + role);
   }
-  for (const part of ["links", "sites"]) {
-    const front = all(`#${part} .${state}`);
-    if (front.length < 1000) document.getElementById(part).append(...front);
+  bringToFront();
+}
+
+/** Lit links leave their group, which is dimmed as one. Each keeps its place there. */
+function bringToFront() {
+  for (const link of all("#front .link:not(.lit, .pointed)")) places.get(link).replaceWith(link);
+  for (const link of all("#links :is(.lit, .pointed)")) {
+    places.set(link, document.createComment(""));
+    link.replaceWith(places.get(link));
+    document.getElementById("front").append(link);
   }
+  for (const site of all("#map .marked")) site.parentElement.append(site);
 }
 
 /** Shade the map as a switch says, or else as it was at first. */
@@ -48,7 +57,8 @@ function setUpSwitches() {
     if (!map) return;
     light(chosen.checked ? chosen : null, "lit", "");
     shade(chosen.checked ? chosen : null);
-    map.classList.toggle("dimmed", map.querySelector(":is(.link, .new).lit") !== null);
+    const hasLinks = map.querySelector(":is(.link, .new).lit") !== null;
+    document.getElementById("links").classList.toggle("dimmed", hasLinks);
     uncoverMarkedNames();
   };
   for (const each of switches) each.addEventListener("change", () => show(each));
@@ -124,7 +134,7 @@ function setUpZoom() {
     map.style.transform = "";
     map.setAttribute("viewBox", `${view.x} ${view.y} ${width / view.zoom} ${height / view.zoom}`);
     if (view.zoom !== drawn.zoom) {
-      document.getElementById("sites").style.setProperty("--unit", 1 / view.zoom);
+      document.getElementById("named").style.setProperty("--unit", 1 / view.zoom);
       map.classList.toggle("zoomed", view.zoom > 1);
       for (const site of named) site.classList.toggle("unnamed", site.dataset.zoom > view.zoom);
       uncoverMarkedNames();
@@ -162,13 +172,12 @@ function setUpZoom() {
     const low = { x: Infinity, y: Infinity };
     const high = { x: -Infinity, y: -Infinity };
     for (const item of items) {
-      const place = item.transform.baseVal[0]?.matrix; // only a site has one
-      const box = place ? { x: place.e, y: place.f, width: 0, height: 0 } : item.getBBox();
+      const box = (item.querySelector(".dot") ?? item).getBBox();
       [low.x, low.y] = [Math.min(low.x, box.x), Math.min(low.y, box.y)];
       [high.x, high.y] = [Math.max(high.x, box.x + box.width), Math.max(high.y, box.y + box.height)];
     }
     const share = Math.max((high.x - low.x) / width, (high.y - low.y) / height);
-    view.zoom = clamp(0.6 / (share || 0.1), 1, MOST_ZOOM);
+    view.zoom = clamp(0.6 / (share > 1e-5 ? share : 0.1), 1, MOST_ZOOM);
     view.x = (low.x + high.x - width / view.zoom) / 2;
     view.y = (low.y + high.y - height / view.zoom) / 2;
     panBy(0, 0);
