@@ -1,4 +1,5 @@
-# Neo4j and a worker. Set NEO4J_PASSWORD (8 characters or more) first.
+# Neo4j and a worker. First set NEO4J_PASSWORD: 8 characters or more, and no /, which the image
+# takes for the end of the password. `openssl rand -hex 16` makes one; base64 may hold a /.
 name: graphrel
 
 services:
@@ -6,7 +7,7 @@ services:
     image: neo4j:5.26-community
     restart: unless-stopped
     environment:
-      NEO4J_AUTH: neo4j/${NEO4J_PASSWORD:?Set NEO4J_PASSWORD}
+      NEO4J_AUTH: neo4j/${NEO4J_PASSWORD:?Set NEO4J_PASSWORD to 8 characters or more, without a slash}
       NEO4J_dbms_usage__report_enabled: "false"
       NEO4J_client_allow__telemetry: "false"
       NEO4J_dbms_security_allow__csv__import__from__file__urls: "false"

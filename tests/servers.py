@@ -1,8 +1,9 @@
 """A real Neo4j for tests: in a container where a Docker engine answers, else the local server."""
 
 import os
+import secrets
 import time
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from graphrel.store.local.launch import LONG_TERM, Release
@@ -31,20 +32,30 @@ def settings(uri, password):
 
 @contextmanager
 def real_neo4j(home):
-    if RELEASE is LONG_TERM and _docker_answers():
-        from testcontainers.neo4j import Neo4jContainer
+    with ExitStack() as running:
+        found = None
+        if RELEASE is LONG_TERM and _docker_answers():
+            try:
+                found = running.enter_context(in_container(secrets.token_hex(16)))
+            except Exception as error:  # no image to be had, Windows containers, a remote engine
+                print(f"No container started, so the tests use the local server: {error!r}")
+        if found is None:
+            server = scratch_server(home)
+            running.callback(server.stop)
+            found = settings(server.start().uri, server.password)
+        yield found
 
-        container = Neo4jContainer("neo4j:5.26-community")
-        container.with_env("NEO4J_dbms_usage__report_enabled", "false")
-        container.with_bind_ports(container.port, ("127.0.0.1", None))
-        with container:
-            yield settings(container.get_connection_url(), container.password)
-        return
-    server = scratch_server(home)
-    try:
-        yield settings(server.start().uri, server.password)
-    finally:
-        server.stop()
+
+@contextmanager
+def in_container(password):
+    from testcontainers.community.neo4j import Neo4jContainer
+
+    container = Neo4jContainer("neo4j:5.26-community", username="neo4j", password=password)
+    container.with_env("NEO4J_dbms_usage__report_enabled", "false")
+    # with_bind_ports takes no address, and Docker would publish the port on all of them.
+    container.ports = {f"{container.port}/tcp": ("127.0.0.1", None)}
+    with container:
+        yield settings(container.get_connection_url(), password)
 
 
 def _docker_answers():

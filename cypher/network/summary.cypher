@@ -8,5 +8,7 @@ RETURN
     MATCH (s)-[:{{link}}]->(t) WITH t SKIP 0
     MATCH (t:{{site}}) RETURN t
   } AS links,
+  COUNT { MATCH (v:{{service}}) WHERE
+{{is_service}} } AS services,
   COUNT { MATCH (r:Result {network: $network}) WHERE r.name IS NOT NULL } AS results,
   toString(n.synced_at) AS synced_at

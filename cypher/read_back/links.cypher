@@ -1,1 +1,1 @@
-MATCH (s:{{site}})-[l:{{link}}]->(t) WHERE l.{{key}} IS NOT NULL RETURN s.{{id}} AS source, t.{{id}} AS target{{figures}} ORDER BY {{order}}
+MATCH (s:{{site}})-[l:{{link}}]->(t) WHERE {{is_marked}} RETURN s.{{id}} AS source, t.{{id}} AS target{{figures}} ORDER BY {{order}}

@@ -1,1 +1,1 @@
-MATCH (s:{{site}}) WHERE s:{{label}} RETURN s.{{id}} AS site{{figures}} ORDER BY {{order}}
+MATCH (s:{{site}}) WHERE {{is_marked}} RETURN s.{{id}} AS site{{figures}} ORDER BY {{order}}

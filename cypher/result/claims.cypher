@@ -1,5 +1,6 @@
-// The label and the properties that each result of a network has written.
+// The label and the properties that results have written. Those of format 1 know no services.
 MATCH (r:Result {network: $network})
 WHERE r.name IS NOT NULL AND r.label IS NOT NULL
-RETURN r.name AS name, r.label AS label,
-  r.site_properties AS site, r.link_properties AS link, r.srlg_properties AS srlg
+  AND ($label IS NULL OR r.label = $label OR r.name IN $names)
+RETURN r.name AS name, r.label AS label, r.site_properties AS site, r.link_properties AS link,
+  r.srlg_properties AS srlg, coalesce(r.service_properties, []) AS service

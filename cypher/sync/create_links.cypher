@@ -2,5 +2,5 @@
 UNWIND $rows AS row
 MATCH (s) WHERE elementId(s) = row[0]
 MATCH (t) WHERE elementId(t) = row[1]
-CREATE (s)-[l:LINK]->(t)
+CREATE (s)-[l:{{type}}]->(t)
 SET l = row[2]

@@ -8,13 +8,13 @@ from typing import Any
 from graphrel.errors import InputError
 from graphrel.result import Result
 from graphrel.store.database import Transaction
-from graphrel.store.load import Reader
-from graphrel.store.mapping import BOOKKEEPING, KINDS, MEANINGFUL, GraphMapping
+from graphrel.store.mapping import BOOKKEEPING, KINDS, LINK_TYPES, MEANINGFUL, GraphMapping
+from graphrel.store.reader import Reader
 from graphrel.store.statements import quoted, statement
 
 Figures = Mapping[str, Mapping[str, Any]]  # figure -> id -> number
 
-_MODEL_LABELS = ("Network", "Site", "SRLG", "Result", "Request")
+_MODEL_LABELS = ("Network", "Site", "SRLG", "Result", "Request", "GraphrelCommit")
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,7 @@ def figures_of(result: Result) -> dict[str, Figures]:
         "site": result.site_figures,
         "link": result.link_figures,
         "srlg": result.details.get("srlgs", {}),
+        "service": result.service_figures,
     }
 
 
@@ -42,15 +43,28 @@ def claim_for(name: str, result: Result | None = None) -> Claim:
         raise InputError(
             f"{name!r} cannot name a result. Use a letter, then letters, digits, _ and -."
         )
-    keys = {"site": [], "link": [name], "srlg": []}
+    keys = {"site": [], "link": [name], "srlg": [], "service": []}
     for kind, figures in (figures_of(result) if result else {}).items():
         keys[kind] += [f"{name}_{figure}" for figure in figures]
     label = "".join(word[:1].upper() + word[1:] for word in re.split("[_-]", name))
     return Claim(name, label, keys)
 
 
-def stored_claims(tx: Transaction, network: str) -> dict[str, Claim]:
-    rows = tx.run(statement("result/claims"), network=network).data()
+def written_keys(tx: Transaction, network: str) -> dict[str, set[str]]:
+    """The properties that results have written, by kind."""
+    lists = tx.run(statement("result/written_keys"), network=network).single(strict=True)
+    return {kind: set().union(*lists[kind]) for kind in KINDS}
+
+
+def stored_claims(tx: Transaction, network: str, rival: Claim | None = None) -> dict[str, Claim]:
+    """All, or only those that could collide with `rival`."""
+    label, names = None, None
+    if rival:
+        # Every property of a result begins with that result's name.
+        words = (key.split("_") for keys in rival.keys.values() for key in keys)
+        names = list({"_".join(each[: end + 1]) for each in words for end in range(len(each))})
+        label = rival.label
+    rows = tx.run(statement("result/claims"), network=network, label=label, names=names).data()
     return {
         row["name"]: Claim(row["name"], row["label"], {kind: row[kind] for kind in KINDS})
         for row in rows
@@ -67,7 +81,7 @@ def refuse_collisions(tx: Transaction, mapping: GraphMapping, claim: Claim) -> C
         )
 
     label = f"the label :{claim.label}"
-    others = stored_claims(tx, mapping.network)
+    others = stored_claims(tx, mapping.network, claim)
     own = others.pop(claim.name, None)
     if claim.label in _MODEL_LABELS:
         raise refusal(label, "belongs to graphrel's model")
@@ -84,7 +98,9 @@ def refuse_collisions(tx: Transaction, mapping: GraphMapping, claim: Claim) -> C
         if not new:
             continue
         model = {*MEANINGFUL[kind], *BOOKKEEPING[kind], *mapping.properties[kind].values()}
-        owners = dict.fromkeys(Reader(tx, mapping).keys(kind), "is already in use")
+        holders = LINK_TYPES if kind == "link" and mapping.is_native else [kind]
+        in_use = (Reader(tx, mapping).keys_in_use(each, new) for each in holders)
+        owners = dict.fromkeys(set().union(*in_use), "is already in use")
         owners |= dict.fromkeys(model, "belongs to graphrel's model")
         for other in others.values():
             owners |= dict.fromkeys(other.keys[kind], f"belongs to the result {other.name!r}")

@@ -2,6 +2,8 @@
 
 import logging
 import re
+import sys
+from asyncio import CancelledError
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
@@ -16,6 +18,7 @@ Transaction = ManagedTransaction | neo4j.Transaction
 
 BATCH_ROWS = 10_000  # a statement; all statements of a write share one transaction
 _CONNECT_SECONDS = 10
+_TAKES_NO_WRITES = ("Cluster.NotALeader", "ForbiddenOnReadOnlyDatabase", "DatabaseIsReadOnly")
 
 # Without a handler, Python prints the driver's note on each retry to stderr.
 logging.getLogger("neo4j").addHandler(logging.NullHandler())
@@ -58,7 +61,14 @@ class Database:
             with self._driver.session(
                 database=self._name, default_access_mode=mode, bookmark_manager=self._bookmarks
             ) as session:
-                yield session
+                try:
+                    yield session
+                except KeyboardInterrupt:
+                    # On this one the driver hangs up, and the server rolls back. On any other it
+                    # goes on with a message that may be half-written, and waits for the answer.
+                    raise CancelledError from None
+        except CancelledError:
+            raise KeyboardInterrupt from None
         except (exceptions.Neo4jError, exceptions.DriverError) as error:
             raise self._explained(error) from error
 
@@ -80,12 +90,17 @@ class Database:
             try:
                 yield tx
             finally:
-                with suppress(exceptions.DriverError):  # a lost connection has released them
-                    tx.close()
+                if not isinstance(sys.exception(), KeyboardInterrupt):
+                    with suppress(exceptions.DriverError):  # a lost connection has released them
+                        tx.close()
 
     def _attempt(self, tx: ManagedTransaction, work: Callable[[Transaction], Answer]) -> Answer:
         try:
             return work(tx)
+        except BufferError as error:  # the driver's, as it tidies up after Ctrl-C
+            if isinstance(error.__context__, KeyboardInterrupt):
+                raise KeyboardInterrupt from None
+            raise
         except exceptions.TransientError as error:
             if "Memory" in (error.code or ""):  # classed as transient, but it would only recur
                 raise self._explained(error) from error
@@ -97,12 +112,22 @@ class Database:
             raise ServerError(f"{self.uri} runs {agent}. graphrel needs Neo4j 5.26 or later.")
 
     def _explained(self, error: Exception) -> GraphrelError:
+        code, message = getattr(error, "code", "") or "", getattr(error, "message", error)
+        if code.endswith(_TAKES_NO_WRITES) or _found_no_writer(error):
+            return ServerError(
+                f"Neo4j at {self.uri} takes no writes now: it is read-only, or leaderless. For a "
+                "cluster, begin the URI with neo4j://. An analysis with --no-write only reads."
+            )
+        if isinstance(error, exceptions.DriverError) and "CERTIFICATE_VERIFY_FAILED" in str(error):
+            return ServerError(
+                f"The certificate of Neo4j at {self.uri} is not trusted, or is for another host. "
+                "For a private authority, point SSL_CERT_FILE at its certificate."
+            )
         if isinstance(error, exceptions.DriverError):
             return ServerError(
                 f"Neo4j does not answer at {self.uri}. Check that it is running, and that --uri or "
                 "NEO4J_URI is right, with +s for TLS. With neither set, graphrel runs its own."
             )
-        code, message = getattr(error, "code", "") or "", getattr(error, "message", error)
         if isinstance(error, exceptions.AuthError) or code.endswith("AuthenticationRateLimit"):
             return ServerError(
                 f"Neo4j at {self.uri} refused the user name or password. "
@@ -110,9 +135,10 @@ class Database:
             )
         if "Memory" in code:
             return ServerError(
-                "Neo4j ran out of memory, and nothing was changed. Raise "
-                "server.memory.heap.max_size (for the local server: set GRAPHREL_HEAP, as in 8g, "
-                "and run graphrel db stop) and any db.memory.transaction.total.max."
+                f"Neo4j ran out of memory, and nothing was changed. It says: {message}\n"
+                "Raise the setting that it names, if you have set that. Else raise "
+                "server.memory.heap.max_size, which the others follow (for the local server: set "
+                "GRAPHREL_HEAP, as in 8g, and run graphrel db stop)."
             )
         if code.endswith("DatabaseNotFound"):
             return ServerError(
@@ -124,6 +150,13 @@ class Database:
         if re.match(r"Neo\.ClientError\.(Statement|Procedure|Schema.*ValidationFailed)", code):
             return InputError(f"Neo4j refused the Cypher: {message}")
         return ServerError(f"Neo4j at {self.uri} failed: {message}")
+
+
+def _found_no_writer(error: Exception) -> bool:
+    """The driver says so in words alone when a routing table has readers but no writer."""
+    return isinstance(error, exceptions.WriteServiceUnavailable) or (
+        isinstance(error, exceptions.SessionExpired) and "'WRITE'" in str(error)
+    )
 
 
 def batches(count: int) -> Iterator[slice]:

@@ -1,17 +1,17 @@
 """The (:Network) node, whose write lock puts all work on a network in order.
 
 Neo4j's reads are not snapshots: one can see half of a commit. So every writer takes this lock
-first, and a reader holds it while it reads. A reader who may not lock compares the network's
-revision before and after instead.
+first, and a reader holds it while it reads. A reader who may not lock waits until no commit
+is announced, and reads again if one has begun or ended meanwhile.
 """
 
 import time
 from collections.abc import Callable
+from contextlib import ExitStack
 from typing import Any, TypeVar
 
-from neo4j.exceptions import ClientError
-
-from graphrel.errors import InputError, ServerError, nearest
+from graphrel.errors import GraphrelError, InputError, ServerError, nearest
+from graphrel.store.commits import is_committing
 from graphrel.store.database import Database, Transaction
 from graphrel.store.mapping import GraphMapping
 from graphrel.store.statements import statement
@@ -19,8 +19,9 @@ from graphrel.store.statements import statement
 Answer = TypeVar("Answer")
 Header = dict[str, Any]  # the properties of a (:Network) node
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _READ_ATTEMPTS = 8
+_POLL_SECONDS = 0.1
 
 
 def lock(tx: Transaction, mapping: GraphMapping, *, create: bool = False) -> Header:
@@ -39,11 +40,14 @@ def read_whole(
     database: Database, mapping: GraphMapping, work: Callable[[Transaction, Header], Answer]
 ) -> Answer:
     """Run `work` read-only, on a state of the network that no sync is half-way through."""
-    with database.rolled_back() as holder:
+    with ExitStack() as held:
         try:
-            locked: Header | None = _header(holder, statement("network/lock"), mapping)
-        except ClientError:  # a read-only user or database, or the node was dropped meanwhile
-            locked = None
+            with ExitStack() as attempt:
+                holder = attempt.enter_context(database.rolled_back())
+                locked = _header(holder, statement("network/lock"), mapping)
+                held.push(attempt.pop_all())
+        except GraphrelError:  # a read-only user or database, or a cluster without a leader
+            locked = {}  # any other cause will stop the read too
         return read_at(database, mapping, locked, work)
 
 
@@ -53,26 +57,36 @@ def read_at(
     locked: Header | None,
     work: Callable[[Transaction, Header], Answer],
 ) -> Answer:
-    """Run `work` read-only, until the revision stays the same, and is the locked one if any."""
+    """Run `work` read-only at the locked revision or, with no lock, between two commits."""
+    before: Header = {}
+
+    def header_now(tx: Transaction) -> Header:
+        return _header(tx, statement("network/header"), mapping)
+
+    def has_moved(tx: Transaction) -> bool:
+        # The mark first: a commit that has ended by then shows in the revision.
+        return not locked and (
+            is_committing(tx, mapping.network) or _revision(header_now(tx)) != _revision(before)
+        )
 
     def attempt(tx: Transaction) -> list[Answer]:
-        def moved_from(header: Header) -> bool:
-            return _revision(_header(tx, statement("network/header"), mapping)) != _revision(header)
-
-        before = _header(tx, statement("network/header"), mapping)
+        nonlocal before
+        before = header_now(tx)
         if locked and _revision(locked) != _revision(before):  # a cluster member that lags
             return []
-        try:
-            answer = work(tx, before)
-        except InputError:
-            if moved_from(before):  # half a commit can look like bad data
-                return []
-            raise
-        return [] if moved_from(before) else [answer]
+        while not locked and is_committing(tx, mapping.network):
+            time.sleep(_POLL_SECONDS)
+            before = header_now(tx)
+        answer = work(tx, before)
+        return [] if has_moved(tx) else [answer]
 
     for attempts_made in range(_READ_ATTEMPTS):
-        for answer in database.read(attempt):
-            return answer
+        try:
+            for answer in database.read(attempt):
+                return answer
+        except InputError:
+            if locked or not database.read(has_moved):  # half a commit can look like bad data
+                raise
         time.sleep(0.05 * 2**attempts_made)
     raise ServerError(f"{mapping.network} kept changing while it was read. Try again.")
 

@@ -1,31 +1,45 @@
 """Where a network lies in the graph. graphrel's own model is just the default mapping."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
 from graphrel.config import Config, check_network_name
 from graphrel.errors import InputError, nearest
-from graphrel.network.columns import Groups, Links, Sites
+from graphrel.network.columns import Groups, Links, Services, Sites
+from graphrel.network.intake import Intake, checked_keep
 from graphrel.network.probability import Estimates
 from graphrel.network.records import GROUP_COLUMNS, LINK_COLUMNS, SITE_COLUMNS
+from graphrel.network.services import SERVICE_COLUMNS
 from graphrel.store.statements import quoted, statement
 
-KINDS = ("site", "link", "srlg")
-MEANINGFUL = {"site": SITE_COLUMNS, "link": LINK_COLUMNS, "srlg": GROUP_COLUMNS}
+# What a result can mark. A planned link counts as a link there, and else is the kind "planned".
+KINDS = ("site", "link", "srlg", "service")
+MEANINGFUL = {
+    "site": SITE_COLUMNS,
+    "link": LINK_COLUMNS,
+    "srlg": GROUP_COLUMNS,
+    "service": SERVICE_COLUMNS,
+}
 ESTIMATE_OPTIONS = tuple(each.name for each in fields(Estimates))
 # What sync writes beside the model's columns.
 BOOKKEEPING = {
-    "site": {"network", "synced_by"},
-    "link": {"synced_by"},
-    "srlg": {"network", "synced_by"},
+    kind: {"synced_by"} if kind == "link" else {"network", "synced_by"} for kind in KINDS
 }
+LABELS = {"site": "Site", "srlg": "SRLG", "service": "Service"}
+LINK_TYPES = {"link": "LINK", "planned": "PLANNED_LINK"}
 
 _NATIVE = {
     kind: {column: column for column in ("id", *model)}
-    for kind, model in zip(KINDS, (Sites.MODEL, Links.MODEL, Groups.MODEL), strict=True)
+    for kind, model in [
+        ("site", Sites.MODEL),
+        ("link", Links.MODEL),
+        ("srlg", Groups.MODEL),
+        ("service", ("source", "target", *Services.MODEL)),
+    ]
 }
 _LABEL_KEYS = {"site": "site_labels", "link": "link_types", "srlg": "srlg_labels"}
+_IN_PLACE_OPTIONS = ("keep", "both_ways")
 
 
 @dataclass(frozen=True)
@@ -34,6 +48,10 @@ class GraphMapping:
     labels: Mapping[str, list[str]] = field(default_factory=dict)  # by kind; none if native
     properties: Mapping[str, Mapping[str, str]] = field(default_factory=lambda: _NATIVE)
     estimates: Mapping[str, Any] = field(default_factory=dict)
+    strict: bool = False
+    keep: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    both_ways: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)  # what was named, as by --column
 
     @property
     def is_native(self) -> bool:
@@ -41,51 +59,71 @@ class GraphMapping:
 
     @property
     def kinds(self) -> tuple[str, ...]:
-        return tuple(kind for kind in KINDS if self.is_native or self.labels[kind])
+        return tuple(kind for kind in KINDS if self.labels.get(kind, True))
 
     def pattern(self, kind: str, network: str = "$network") -> str:
         """What follows the colon in a pattern that matches this network's items of a kind."""
-        if not self.is_native:
+        if kind == "any_link":
+            return "|".join(LINK_TYPES.values()) if self.is_native else self.pattern("link")
+        if kind in self.labels:
             return "|".join(map(quoted, self.labels[kind]))
-        scope = f"{{network: {network}}}"
-        return {"site": f"Site {scope}", "link": "LINK", "srlg": f"SRLG {scope}"}[kind]
+        return LINK_TYPES.get(kind) or f"{LABELS[kind]} {{network: {network}}}"
 
     def statement(self, path: str, /, **fragments: str) -> str:
-        return statement(path, **{kind: self.pattern(kind) for kind in self.kinds}, **fragments)
+        patterns = {kind: self.pattern(kind) for kind in (*self.kinds, "any_link")}
+        return statement(path, is_service=statement("load/is_service"), **patterns | fragments)
 
 
 def mapping_of(network: str, config: Config) -> GraphMapping:
     check_network_name(network)
     settings = config.networks.get(network, {})
     estimates = {option: settings[option] for option in ESTIMATE_OPTIONS if option in settings}
+    if not isinstance(strict := settings.get("strict", False), bool):
+        raise config.error(network, f"strict is {strict!r}. Give true or false.")
     if "graph" not in settings:
-        return GraphMapping(network, estimates=estimates)
-    for key in sorted(settings.keys() - {"graph", *ESTIMATE_OPTIONS}):
+        return GraphMapping(network, estimates=estimates, strict=strict)
+    for key in sorted(settings.keys() - {"graph", "strict", *ESTIMATE_OPTIONS, *_IN_PLACE_OPTIONS}):
         raise config.error(network, f"{key!r} does not apply to a graph in place. Remove it.")
     try:
-        return GraphMapping(network, *_parsed(settings["graph"]), estimates)
+        keep, both_ways = checked_rules(settings.get("keep"), settings.get("both_ways"))
+    except InputError as error:
+        raise config.error(network, str(error)) from None
+    try:
+        labels, properties, columns = _parsed(settings["graph"])
     except InputError as error:
         raise config.error(f"{network}.graph", str(error)) from None
+    properties = _NATIVE | properties
+    return GraphMapping(network, labels, properties, estimates, strict, keep, both_ways, columns)
 
 
-def _parsed(graph: Any) -> tuple[dict[str, list[str]], dict[str, dict[str, str]]]:
-    _check_keys("graph", graph, {*KINDS, *_LABEL_KEYS.values()})
-    labels, properties = {}, {}
+def checked_rules(keep: Any, both_ways: Any) -> tuple[Mapping[str, Sequence[str]], str | None]:
+    """--keep and --both-ways, in a form that JSON holds."""
+    intake = Intake(keep=checked_keep(keep), both_ways=both_ways)
+    return {column: sorted(values) for column, values in intake.keep.items()}, intake.both_ways
+
+
+def _parsed(graph: Any) -> tuple[dict[str, list[str]], dict[str, dict[str, str]], dict[str, str]]:
+    _check_keys("graph", graph, {*_LABEL_KEYS, *_LABEL_KEYS.values()})
+    labels, properties, columns = {}, {}, {}
     for kind, key in _LABEL_KEYS.items():
         named = graph.get(key, [])
         labels[kind] = named if isinstance(named, list) else [named]
         if not labels[kind] and (kind != "srlg" or kind in graph):
             raise InputError(f'{key} is missing. Give it as {key} = ["NAME"].')
         renamed = graph.get(kind, {})
-        _check_keys(kind, renamed, MEANINGFUL[kind] - {"source", "target"})
-        for name in (*labels[kind], *renamed.values()):
+        _check_keys(kind, renamed, MEANINGFUL[kind] - {"source", "target"} | {"status"})
+        columns |= {f"{kind}s.{column}": name for column, name in renamed.items()}
+        # The status stays a property, and an empty name says to do without a column.
+        without = {column for column, name in renamed.items() if name == "" and column != "id"}
+        renamed = {c: name for c, name in renamed.items() if c not in {"status", *without}}
+        for name in (*labels[kind], *renamed.values(), columns.get(f"{kind}s.status") or "-"):
             if not isinstance(name, str):
                 raise InputError(f"{name!r} is not a name. Write it in quotes.")
             quoted(name)
         # A property that is named as a column needs no entry, just as in a file.
-        as_named = MEANINGFUL[kind] - {"source", "target", *renamed.values()}
+        as_named = MEANINGFUL[kind] - {"source", "target", *without, *renamed.values()}
         properties[kind] = {column: column for column in sorted(as_named)} | renamed
-    return labels, properties
+    return labels, properties, columns
 
 
 def _check_keys(name: str, table: Any, known: set[str] | frozenset[str]) -> None:

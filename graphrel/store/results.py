@@ -6,13 +6,14 @@ from typing import Any
 
 from graphrel.errors import InputError
 from graphrel.network import Network, Selection
-from graphrel.network.table import storable
+from graphrel.network.table import is_empty, storable
 from graphrel.result import Basis, Result, plain
 from graphrel.store.claims import Claim
 from graphrel.store.database import Transaction
-from graphrel.store.load import read_network
+from graphrel.store.load import FIGURES, Loaded, read_with_rows
 from graphrel.store.locking import Header, no_such_network
 from graphrel.store.mapping import GraphMapping
+from graphrel.store.named_sites import named_sites, with_same_sites
 from graphrel.store.statements import statement
 
 _AS_THEY_ARE = (
@@ -24,18 +25,23 @@ _MOST_ROUTES = 20  # all pairs of a large network have a million
 
 
 def node_properties(
-    mapping: GraphMapping, claim: Claim, result: Result, stale: bool
+    mapping: GraphMapping, claim: Claim, result: Result, stale: bool, net: Network
 ) -> dict[str, Any]:
     details = plain({key: each for key, each in result.details.items() if key not in _IN_THE_GRAPH})
     basis = result.basis or Basis("", Selection(), ())
     selection = {
         key: each for key, each in asdict(basis.selection).items() if each not in (None, {})
     }
+    named = (basis.network or net).sites  # as they were named when it was computed, if known
     return {
         "network": mapping.network,
         "name": claim.name,
         **{field: plain(getattr(result, field)) for field in _AS_THEY_ARE},
         "options": json.dumps(result.options),
+        "named_sites": json.dumps(
+            named_sites(result.options, zip(named.ids, named.name, strict=True))
+        ),
+        "services": plain(result.services),
         "details": json.dumps(details),
         # Plain Cypher cannot parse JSON.
         **{f"detail_{key}": each for key, each in details.items() if storable(each) == each},
@@ -50,15 +56,15 @@ def node_properties(
 
 
 def read_results(
-    tx: Transaction, header: Header, mapping: GraphMapping, whole: Network | None = None
+    tx: Transaction, header: Header, mapping: GraphMapping, whole: Loaded | None = None
 ) -> dict[str, Result]:
     """Each result with its figures, stale if it is so marked or if its data have changed.
 
-    `whole` is the network with the properties of results, if the caller has read it already.
+    `whole` is the network with the results' figures, if the caller has read it already.
     """
     if mapping.is_native and not header:
         raise no_such_network(tx, mapping.network)
-    loaded: dict[str, Network | None] = {} if whole is None else {"{}": whole}
+    loaded: dict[str, Loaded | None] = {} if whole is None else {"{}": whole}
     nodes = tx.run(statement("result/all"), network=mapping.network).value()
     routes = _weakest_routes(tx, mapping) if nodes else {}
     results = {}
@@ -66,10 +72,9 @@ def read_results(
         selection = Selection(**json.loads(node["selection"]))
         if node["selection"] not in loaded:
             try:
-                net = read_network(tx, header, mapping, selection, result_properties=True)
+                loaded[node["selection"]] = read_with_rows(tx, header, mapping, selection, FIGURES)
             except InputError:  # it could be loaded when the result was computed
-                net = None
-            loaded[node["selection"]] = net
+                loaded[node["selection"]] = None
         result = results[node["name"]] = _stored(node, selection, loaded[node["selection"]])
         if node["name"] in routes:
             result.details["routes"] = routes[node["name"]]
@@ -94,32 +99,35 @@ def _weakest_routes(tx: Transaction, mapping: GraphMapping) -> dict[str, list[di
     return dict(tx.run(cypher, network=mapping.network, most=_MOST_ROUTES).values())
 
 
-def _stored(node: dict[str, Any], selection: Selection, net: Network | None) -> Result:
-    name, stale, basis = node["name"], node["stale"], None
+def _stored(node: dict[str, Any], selection: Selection, loaded: Loaded | None) -> Result:
+    name, stale, options, basis = node["name"], node["stale"], json.loads(node["options"]), None
     if "fingerprint" in node:
         basis = Basis(node["fingerprint"], selection, tuple(node["reads"]))
-        stale = stale or net is None or net.fingerprint(basis.properties) != basis.fingerprint
-    parts = net.parts if net else {}
-    figures = {
-        kind: {
+        stale = stale or not loaded or loaded.net.fingerprint(basis.properties) != basis.fingerprint
+    if loaded:
+        options = with_same_sites(options, json.loads(node.get("named_sites", "{}")), loaded.net)
+
+    def figures(kind: str) -> dict[str, dict[str, float]]:
+        return {
             key.removeprefix(f"{name}_"): {
                 id_: number
-                for id_, number in zip(part.ids, part.properties.get(key, ()), strict=False)
-                if number is not None
+                for id_, (number, *_) in loaded.cells(kind, key).items()
+                if not is_empty(number)
             }
-            for key in node[f"{kind}_properties"]
-            if key != name
+            for key in node.get(f"{kind}_properties", ())
+            if loaded and key != name
         }
-        for kind, part in parts.items()
-    }
-    group_figures = {"srlgs": figures["srlg"]} if figures.get("srlg") else {}
+
+    group_figures = figures("srlg")
     as_they_are: dict[str, Any] = {field: node.get(field) for field in _AS_THEY_ARE}
     return Result(
         **as_they_are,
-        options=json.loads(node["options"]),
-        site_figures=figures.get("site", {}),
-        link_figures=figures.get("link", {}),
-        details=json.loads(node["details"]) | group_figures,
+        options=options,
+        site_figures=figures("site"),
+        link_figures=figures("link"),
+        services=node.get("services", []),
+        service_figures=figures("service"),
+        details=json.loads(node["details"]) | ({"srlgs": group_figures} if group_figures else {}),
         basis=basis,
         stale=stale,
         computed_at=node["computed_at"].to_native(),

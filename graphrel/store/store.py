@@ -1,25 +1,29 @@
 """Store: the operations on one Neo4j database."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral
 from typing import Any, Self
 
 from graphrel.config import Config
-from graphrel.errors import InputError
+from graphrel.errors import InputError, ServerError
 from graphrel.network import Network, Selection, SiteId
+from graphrel.network.intake import Keep
 from graphrel.network.table import as_text
+from graphrel.passwords import hidden
+from graphrel.progress import notice
 from graphrel.result import Result
+from graphrel.store import schema
 from graphrel.store.claims import claim_for, refuse_collisions
+from graphrel.store.commits import Announce, write_announced
 from graphrel.store.database import Database, Transaction
-from graphrel.store.load import check_conditions, read_network, without_results, written_keys
+from graphrel.store.load import FIGURES, read_network, read_with_rows
+from graphrel.store.load.subgraphs import check_conditions
 from graphrel.store.locking import Header, lock, read_whole
-from graphrel.store.mapping import GraphMapping, mapping_of
+from graphrel.store.mapping import GraphMapping, checked_rules, mapping_of
 from graphrel.store.query import run_query
 from graphrel.store.results import mark_stale, read_results
-from graphrel.store.schema import ensure_schema
 from graphrel.store.statements import statement
-from graphrel.store.sync import Sync, SyncReceipt
+from graphrel.store.sync import Comparison, SyncReceipt, apply
 from graphrel.store.write import WriteReceipt, drop_results, write_result
 
 
@@ -51,11 +55,13 @@ class Store:
         dry_run: bool = False,
         yes: bool = False,
         source_name: str | None = None,
+        replaces: str | Sequence[str] = (),
     ) -> SyncReceipt:
         """Make the stored `network` agree with `net`, all or nothing.
 
         `prune` removes what the same source brought earlier and no longer has; removing over half
-        needs `yes`. `source_name` stands in for the source's path or URL.
+        needs `yes`. `source_name` stands in for the source's path or URL. `replaces` names
+        earlier sources whose items and columns this one takes over.
         """
         mapping = self._mapping(network)
         if not mapping.is_native:
@@ -64,21 +70,26 @@ class Store:
             raise InputError("Pass a Network: see graphrel.read and Network.from_networkx.")
         if not len(net.sites):
             raise InputError(f"{net.source} is empty, so nothing was synced or pruned.")
-        net = replace(net, source=source_name or net.source)
+        name = source_name and hidden(source_name)
+        replaced = [replaces] if isinstance(replaces, str) else list(map(str, replaces))
 
-        def compare(tx: Transaction, header: Header) -> Sync:
-            return Sync(tx, header, mapping, net, prune)
+        def compare(tx: Transaction, header: Header) -> Comparison:
+            return Comparison(
+                tx, header, mapping, net, prune=prune, source_name=name, replaces=replaced
+            )
 
-        def apply(tx: Transaction) -> SyncReceipt:
+        def write(tx: Transaction, announce: Announce) -> SyncReceipt:
             sync = compare(tx, lock(tx, mapping, create=True))
             if not yes:
                 sync.refuse_large_removal()
-            return sync.apply()
+            return apply(tx, sync, announce)
 
         if dry_run:
             return read_whole(self.database, mapping, compare).receipt()
-        ensure_schema(self.database, mapping)
-        return self.database.write(apply)
+        warnings = self._prepare(network, schema.FOR_SYNC)
+        receipt = write_announced(self.database, network, write)
+        receipt.warnings.extend(warnings)
+        return receipt
 
     def load(
         self,
@@ -91,16 +102,25 @@ class Store:
         default_probability: float | None = None,
         cuts_per_1000_km: float | None = None,
         repair_hours: float | None = None,
+        keep: Keep | None = None,
+        both_ways: str | None = None,
+        strict: bool | None = None,
     ) -> Network:
         """Read a stored network, or a part of it, as it is at one moment.
 
         `where` and `link_where` are Cypher conditions on the site `s` and the link `l`. `around`
-        and `hops` take the sites near one. The rest is for links that have no stored probability.
+        and `hops` take the sites near one. The estimates are for links that have no stored
+        probability, and `keep` and `both_ways` for a graph in place. `strict` refuses any doubt.
         """
         if (around is None) != (hops is None):
             raise InputError("--around and --hops go together, as in --around Berlin --hops 2.")
         if hops is not None and not (isinstance(hops, Integral) and hops >= 0):
             raise InputError(f"--hops is {hops!r}. Give a whole number of 0 or more.")
+        if (keep or both_ways) and not self.is_in_place(network):
+            raise InputError(
+                f"--{'keep' if keep else 'both-ways'} is for files and for a graph in place. Pass "
+                "it to graphrel sync, or take a part of the stored links with --link-where."
+            )
         estimates = {
             "default_probability": default_probability,
             "cuts_per_1000_km": cuts_per_1000_km,
@@ -112,8 +132,9 @@ class Store:
             None if around is None else as_text(around),
             None if hops is None else int(hops),
             {option: value for option, value in estimates.items() if value is not None},
+            *checked_rules(keep, both_ways),
         )
-        return self.load_selection(network, selection)
+        return self.load_selection(network, selection, strict)
 
     def write(self, network: str, result: Result, name: str | None = None) -> WriteReceipt:
         """Replace the result of this name, which is by default the analysis's own."""
@@ -137,32 +158,40 @@ class Store:
         """Remove one result, or the whole network. A graph in place only loses its results."""
         mapping = self._mapping(network)
 
-        def drop(tx: Transaction) -> None:
+        def drop(tx: Transaction, announce: Announce) -> None:
             lock(tx, mapping)
             if result is None and mapping.is_native:
-                tx.run(statement("network/delete_items"), network=network)
-                tx.run(statement("network/delete"), network=network)
+                deleted = tx.run(mapping.statement("network/delete_items"), network=network)
+                counters = deleted.consume().counters
+                tx.run(statement("network/delete"), network=network).consume()
+                announce(counters.nodes_deleted + counters.relationships_deleted)
             else:
                 drop_results(tx, mapping, result)
 
-        self.database.write(drop)
+        write_announced(self.database, network, drop)
 
     # For the command line and the worker.
 
-    def load_selection(self, network: str, selection: Selection) -> Network:
+    def load_selection(
+        self, network: str, selection: Selection, strict: bool | None = None
+    ) -> Network:
         mapping = self._mapping(network)
         if selection.where or selection.link_where:
             self.database.read(lambda tx: check_conditions(tx, selection))
-        return read_whole(
+        net = read_whole(
             self.database, mapping, lambda tx, header: read_network(tx, header, mapping, selection)
         )
+        if mapping.strict if strict is None else strict:
+            net.refuse_doubts()
+        return net
 
     def write_in(
         self, tx: Transaction, network: str, result: Result, name: str | None
     ) -> WriteReceipt:
         mapping = self._mapping(network)
         if not mapping.is_native:  # else sync has seen to it
-            ensure_schema(self.database, mapping)
+            for warning in self._prepare(network, schema.FOR_RESULTS):
+                notice(warning)
         chosen = result.analysis if name is None else name
         return write_result(self.database, tx, mapping, result, chosen)
 
@@ -176,9 +205,8 @@ class Store:
         mapping = self._mapping(network)
 
         def read(tx: Transaction, header: Header) -> tuple[Network, dict[str, Result]]:
-            net = read_network(tx, header, mapping, Selection(), result_properties=True)
-            results = read_results(tx, header, mapping, net)
-            return without_results(net, written_keys(tx, mapping)), results
+            whole = read_with_rows(tx, header, mapping, Selection(), FIGURES)
+            return whole.net, read_results(tx, header, mapping, whole)
 
         return read_whole(self.database, mapping, read)
 
@@ -209,12 +237,19 @@ class Store:
         return sorted({*stored, *in_place})
 
     def summary(self, network: str) -> dict[str, Any]:
-        """How many sites, links and results a network has, and when a sync last changed it."""
+        """How many sites, links, services and results it has, and when a sync last changed it."""
         cypher = self._mapping(network).statement("network/summary")
         return self.query(cypher, {"network": network})[0]
 
     def is_in_place(self, network: str) -> bool:
         return not self._mapping(network).is_native
+
+    def _prepare(self, network: str, wanted: Iterable[str]) -> list[str]:
+        """Create the schema. Where that is hindered, only a network that has its lock is safe."""
+        warnings = schema.ensure_schema(self.database, wanted)
+        if warnings and network not in self.revisions():
+            raise ServerError(warnings[0])
+        return warnings
 
     def _mapping(self, network: str) -> GraphMapping:
         return mapping_of(network, self._config)

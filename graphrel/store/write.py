@@ -1,19 +1,26 @@
 """Write-back: a result becomes a label, properties and a (:Result) node."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 from graphrel.errors import InputError, counted, nearest
-from graphrel.network import Network, Selection
+from graphrel.network import Selection
 from graphrel.result import Result, plain
 from graphrel.store.claims import Claim, claim_for, figures_of, refuse_collisions, stored_claims
 from graphrel.store.database import Database, Transaction, run_batches
-from graphrel.store.load import ELEMENT, read_network
+from graphrel.store.load import Loaded, read_with_rows
 from graphrel.store.locking import lock, read_at
-from graphrel.store.mapping import GraphMapping
+from graphrel.store.mapping import KINDS, GraphMapping
+from graphrel.store.migration import migrate
+from graphrel.store.read_back import read_back
+from graphrel.store.reader import ELEMENT
 from graphrel.store.results import node_properties
-from graphrel.store.statements import quoted, statement
+from graphrel.store.statements import statement
+
+_OF_A_ROUTE = ("probability", "exact", "sites", "links")
+_OF_A_SUGGESTION = ("id", "cost", "length_km", "probability", "gain")
 
 
 @dataclass(frozen=True)
@@ -24,18 +31,22 @@ class WriteReceipt:
     name: str
     label: str
     sites: int  # that got the label
-    links: int  # that got `name = true`
+    links: int  # that got `name = true`, planned ones included
     routes: int
     stale: bool
     query: str
+    services: int  # that got the label
+    suggestions: int
 
     def __str__(self) -> str:
         marks = [
-            f":{self.label} on {counted(self.sites, 'site')}" if self.sites else "",
-            f"{self.name} = true on {counted(self.links, 'link')}" if self.links else "",
-            counted(self.routes, "BEST_ROUTE relationship") if self.routes else "",
+            (self.sites, f":{self.label} on ", "site"),
+            (self.services, f":{self.label} on ", "service"),
+            (self.links, f"{self.name} = true on ", "link"),
+            (self.routes, "", "BEST_ROUTE relationship"),
+            (self.suggestions, "", "SUGGESTED_LINK relationship"),
         ]
-        listed = ", ".join(filter(None, marks))
+        listed = ", ".join(mark + counted(count, noun) for count, mark, noun in marks if count)
         return f"Wrote the result {self.name} to {self.network}" + (f": {listed}" if listed else "")
 
 
@@ -45,31 +56,45 @@ def write_result(
     claim = claim_for(name, result)
     header = lock(tx, mapping)
     earlier = refuse_collisions(tx, mapping, claim)
+    migrate(tx, header, mapping)
 
-    def read_again(selection: Selection) -> Network:
+    def read_again(selection: Selection) -> Loaded:
         # In a read-only transaction of its own, since a selection holds the user's Cypher.
         return read_at(
             database,
             mapping,
             header,
-            lambda reading, seen: read_network(reading, seen, mapping, selection, elements=True),
+            lambda reading, seen: read_with_rows(reading, seen, mapping, selection, ELEMENT),
         )
 
     basis = result.basis
     try:
-        net = read_again(basis.selection if basis else Selection())
+        loaded = read_again(basis.selection if basis else Selection())
     except InputError:
         if basis is None or basis.selection.is_whole:
             raise
-        net = read_again(Selection(estimates=basis.selection.estimates))  # its sites are gone
-    stale = basis is not None and net.fingerprint(basis.properties) != basis.fingerprint
+        whole = replace(basis.selection, where=None, link_where=None, around=None, hops=None)
+        loaded = read_again(whole)  # its sites are gone
+    stale = basis is not None and loaded.net.fingerprint(basis.properties) != basis.fingerprint
     if earlier:
         _clear(tx, mapping, earlier)
-    sites, links, routes = _mark(tx, net, claim, result)
-    properties = node_properties(mapping, claim, result, stale)
+    marks = _Marks(tx, loaded, claim)
+    marks.set_properties(result)
+    suggested = [link for link in result.details.get("build", ()) if link["suggested"]]
+    properties = node_properties(mapping, claim, result, stale, loaded.net)
     tx.run(statement("result/save"), network=mapping.network, name=name, properties=properties)
-    query = _read_back(mapping, claim, result)
-    return WriteReceipt(mapping.network, name, claim.label, sites, links, routes, stale, query)
+    return WriteReceipt(
+        mapping.network,
+        name,
+        claim.label,
+        sites=marks.label("site", result.sites),
+        services=marks.label("service", result.services),
+        links=len(marks.elements["link"].keys() & result.links),
+        routes=marks.relate("BEST_ROUTE", result.details.get("routes", ()), _OF_A_ROUTE),
+        suggestions=marks.relate("SUGGESTED_LINK", suggested, _OF_A_SUGGESTION),
+        stale=stale,
+        query=read_back(mapping, claim, result),
+    )
 
 
 def drop_results(tx: Transaction, mapping: GraphMapping, name: str | None) -> None:
@@ -95,65 +120,41 @@ def _clear(tx: Transaction, mapping: GraphMapping, claim: Claim) -> None:
         ).consume()
 
 
-def _mark(tx: Transaction, net: Network, claim: Claim, result: Result) -> tuple[int, int, int]:
-    """Write onto the items that still exist, and count the sites, links and routes."""
-    element = {
-        kind: dict(zip(part.ids, part.properties.get(ELEMENT, ()), strict=True))
-        for kind, part in net.parts.items()
-    }
-    for kind, figures in figures_of(result).items():
-        properties: dict[str, dict[str, Any]] = defaultdict(dict)
-        for figure, numbers in plain(figures).items():
-            for id_, number in numbers.items():
-                properties[id_][f"{claim.name}_{figure}"] = number
-        for id_ in result.links if kind == "link" else ():
-            properties[id_][claim.name] = True
+class _Marks:
+    """Writes onto the items that still exist."""
+
+    def __init__(self, tx: Transaction, loaded: Loaded, claim: Claim) -> None:
+        self._tx, self._claim = tx, claim
+        # A link of a graph in place has two elements where each direction has its own.
+        self.elements = {kind: loaded.cells(kind, ELEMENT) for kind in KINDS}
+
+    def set_properties(self, result: Result) -> None:
+        for kind, figures in figures_of(result).items():
+            properties: dict[str, dict[str, Any]] = defaultdict(dict)
+            for figure, numbers in plain(figures).items():
+                for id_, number in numbers.items():
+                    properties[id_][f"{self._claim.name}_{figure}"] = number
+            for id_ in result.links if kind == "link" else ():
+                properties[id_][self._claim.name] = True
+            elements = self.elements[kind]
+            rows = [
+                (each, row) for id_, row in properties.items() for each in elements.get(id_, ())
+            ]
+            cypher = statement("update_links" if kind == "link" else "update_nodes")
+            run_batches(self._tx, cypher, rows)
+
+    def label(self, kind: str, ids: Iterable[str]) -> int:
+        rows = [each for id_ in dict.fromkeys(ids) for each in self.elements[kind].get(id_, ())]
+        run_batches(self._tx, statement("result/label_nodes"), rows, label=self._claim.label)
+        return len(rows)
+
+    def relate(self, type_: str, items: Iterable[Mapping[str, Any]], keys: Iterable[str]) -> int:
+        """Give each item a relationship of the result's own, from its source to its target."""
+        site, name = self.elements["site"], {"name": self._claim.name}
         rows = [
-            (element[kind][id_], row) for id_, row in properties.items() if id_ in element[kind]
+            (site[item["source"]][0], site[item["target"]][0], name | {k: item[k] for k in keys})
+            for item in items
+            if item["source"] in site and item["target"] in site
         ]
-        run_batches(tx, statement("update_links" if kind == "link" else "update_nodes"), rows)
-    site = element["site"]
-    labelled = [site[id_] for id_ in dict.fromkeys(result.sites) if id_ in site]
-    run_batches(tx, statement("result/label_sites"), labelled, label=claim.label)
-    routes = [
-        (site[route["source"]], site[route["target"]], _route_properties(claim.name, route))
-        for route in result.details.get("routes", ())
-        if route["source"] in site and route["target"] in site
-    ]
-    run_batches(tx, statement("result/create_routes"), routes)
-    return len(labelled), len(element["link"].keys() & result.links), len(routes)
-
-
-def _route_properties(name: str, route: dict[str, Any]) -> dict[str, Any]:
-    return {"name": name} | {key: route[key] for key in ("probability", "exact", "sites", "links")}
-
-
-def _read_back(mapping: GraphMapping, claim: Claim, result: Result) -> str:
-    # Names of networks and results hold no quote or backslash.
-    network, name = f"'{mapping.network}'", f"'{claim.name}'"
-
-    def text(shape: str, variable: str = "", figures: Any = (), key: str = "") -> str:
-        columns = (f", {variable}.{quoted(f'{claim.name}_{each}')} AS {each}" for each in figures)
-        hops = ", ".join(each for each in figures if each.endswith("hop"))
-        orders = (hops or f"{each} DESC" for each in figures)
-        return statement(
-            f"read_back/{shape}",
-            site=mapping.pattern("site", network),
-            link=mapping.pattern("link"),
-            id=quoted(mapping.properties["site"]["id"]),
-            network=network,
-            name=name,
-            label=quoted(claim.label),
-            key=key,
-            figures="".join(columns),
-            order=next(orders, "site" if shape == "sites" else "source, target"),
-        ).strip()
-
-    if result.details.get("routes"):
-        return text("routes")
-    if result.sites and result.site_figures:
-        return text("sites", "s", result.site_figures)
-    if result.links or result.link_figures:
-        key = claim.name if result.links else claim.keys["link"][1]
-        return text("links", "l", result.link_figures, quoted(key))
-    return text("summary")
+        run_batches(self._tx, statement("result/create_relationships", type=type_), rows)
+        return len(rows)

@@ -97,9 +97,21 @@ def test_no_plan_scans_other_networks(store):
     store.sync("small", ring(3))
     store.sync("large", ring(2000))
     mapping = GraphMapping("small")
-    fragments = {"s_is_selected": "true", "t_is_selected": "true", "link_where": "true"}
-    paths = ["load/sites", "load/links", "load/srlgs", "network/summary", "update_links"]
-    paths += ["update_nodes", "sync/create_links", "result/label_sites"]
+    fragments = {
+        "s_is_selected": "true",
+        "t_is_selected": "true",
+        "link_where": "true",
+        "type": "LINK",
+    }
+    paths = [
+        "load/sites",
+        "load/links",
+        "load/srlgs",
+        "load/services",
+        "network/summary",
+        "update_links",
+    ]
+    paths += ["update_nodes", "sync/create_links", "result/label_nodes"]
     paths += [f"result/clear_{kind}s" for kind in mapping.kinds]
 
     def operators(plan):

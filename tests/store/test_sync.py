@@ -191,7 +191,9 @@ def test_only_a_change_that_matters_makes_results_stale(store, inventory):
 def test_estimates_are_counted_and_stay_estimates(store):
     net = network([("a", "b", None, {"length_km": 100}), ("b", "c", 0.9)])
     assert store.sync("n", replace(net, skipped={"planned": 2})).estimated == 1
-    assert "1 of 2 link" in gr.lightpath(store.load("n"), "a", "c").warnings[0]
+    skipped, estimated = gr.lightpath(store.load("n"), "a", "c").warnings
+    assert "planned (2)" in skipped
+    assert "1 of 2 link" in estimated
     assert [row["link"] for row in store.query("estimated_links", {"network": "n"})] == ["a--b"]
 
 

@@ -53,6 +53,8 @@ def show(network: str, as_json: bool, server: Server) -> None:
     sources = Counter(net.links.probability_source)
     if as_json:
         sizes = {"sites": len(net.sites), "links": len(net.links), "srlgs": len(net.groups)}
+        extras = {"planned": len(net.planned), "services": len(net.services)}
+        sizes |= {kind: count for kind, count in extras.items() if count}
         summary = {"name": network, **sizes, "probability_sources": sources}
         say_json(summary | {"results": [_as_json(*each) for each in results.items()]})
     else:
@@ -66,20 +68,28 @@ def show(network: str, as_json: bool, server: Server) -> None:
 @click.command()
 @click.argument("network")
 @click.argument("path")
+@click.option("--overwrite-source", is_flag=True, help="Even replace what it was synced from.")
 @subgraph_options
 @server_options
-def export(network: str, path: str, subgraph: dict[str, Any], server: Server) -> None:
-    """Save a stored network as files. PATH is a folder for CSV, or ends in .graphml or .json.
+def export(
+    network: str, path: str, overwrite_source: bool, subgraph: dict[str, Any], server: Server
+) -> None:
+    """Save a stored network as files. PATH is a folder, or ends in .graphml, .json or .geojson.
 
     \b
     Example:
       graphrel export backbone backup/
     """
-    from graphrel import inventory
+    from graphrel.inventory import exporting
 
     with server.connect() as store:
-        net = store.load(network, **subgraph)
-    inventory.export(net, path)
+        if not exporting.takes_results(path):
+            net, results = store.load(network, **subgraph, strict=False), None
+        elif subgraph:
+            net, results = store.load(network, **subgraph, strict=False), store.results(network)
+        else:
+            net, results = store.snapshot(network)
+    exporting.export(net, path, results, overwrite_source=overwrite_source)
     say(f"Exported {network} to {path}: {net.size_in_words}.")
     warn(net.warnings)
 
@@ -102,7 +112,8 @@ def drop(network: str, result: str | None, yes: bool, server: Server) -> None:
             summary = store.summary(network)
             what = f"{counted(summary['results'], 'result')} from {network}"
             if not store.is_in_place(network):
-                sizes = (counted(summary[f"{noun}s"], noun) for noun in ("site", "link", "result"))
+                nouns = ["site", "link", *["service"] * bool(summary["services"]), "result"]
+                sizes = (counted(summary[f"{noun}s"], noun) for noun in nouns)
                 what = f"{network} with its {', '.join(sizes)}"
             if not yes and network in store.network_names():
                 _confirm(what)

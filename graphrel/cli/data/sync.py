@@ -31,6 +31,9 @@ if TYPE_CHECKING:
 @click.option("--prune", is_flag=True, help="Remove what this source brought and no longer has.")
 @click.option("--yes", is_flag=True, help="Prune even over half of the network.")
 @click.option("--source-name", help="What --prune knows this source by. [default: its path or URL]")
+@click.option(
+    "--replaces", metavar="SOURCE", multiple=True, help="Take over this earlier source's items."
+)
 @click.option("--refresh", is_flag=True, help="Then compute the stale results again.")
 @source_options
 @json_option
@@ -42,6 +45,7 @@ def sync(
     prune: bool,
     yes: bool,
     source_name: str | None,
+    replaces: tuple[str, ...],
     refresh: bool,
     reading: dict[str, Any],
     as_json: bool,
@@ -62,7 +66,13 @@ def sync(
 
         def attempt(yes: bool) -> "SyncReceipt":
             return store.sync(
-                network, net, prune=prune, dry_run=dry_run, yes=yes, source_name=source_name
+                network,
+                net,
+                prune=prune,
+                dry_run=dry_run,
+                yes=yes,
+                source_name=source_name,
+                replaces=replaces,
             )
 
         try:
@@ -92,6 +102,8 @@ def show_receipt(receipt: "SyncReceipt") -> None:
     title = "Dry run: a sync of {} would do this" if receipt.dry_run else "Synced {}"
     say(title.format(receipt.network), "bold")
     counts = {"sites": receipt.sites, "links": receipt.links, "groups": receipt.srlgs}
+    extras = {"planned links": receipt.planned, "services": receipt.services}
+    counts |= {kind: each for kind, each in extras.items() if any(astuple(each))}
     show_table(
         ["", ">created", ">changed", ">unchanged", ">removed", ">kept"],
         [[kind, *(f"{number:,}" for number in astuple(each))] for kind, each in counts.items()],
@@ -120,7 +132,12 @@ def _read(network: str, source: str | None, reading: dict[str, Any]) -> Network:
         source = str(config.path.parent / Path(named).expanduser()) if is_file else named
     elif named is not None:
         settings = {}  # they describe the other source
-    for key in settings.keys() & {"sites", "srlgs"}:  # each is a file, a sheet or SQL
+    for key in settings.keys() & {
+        "sites",
+        "srlgs",
+        "services",
+        "zones",
+    }:  # each is a file, a sheet or SQL
         with suppress(OSError, TypeError):
             if (beside := config.path.parent / settings[key]).is_file():
                 settings[key] = str(beside)

@@ -1,5 +1,6 @@
 """How Neo4j is configured and launched."""
 
+import locale
 import os
 import subprocess
 from collections.abc import Mapping, Sequence
@@ -11,6 +12,7 @@ import psutil
 from graphrel.errors import ServerError
 
 HOST = "127.0.0.1"
+_IS_WINDOWS = os.name == "nt"
 
 
 @dataclass(frozen=True)
@@ -101,9 +103,23 @@ def _argument_file(path: Path, jars: Sequence[Path], rest: Sequence[str]) -> Pat
     """A file of arguments: it keeps a password, and 200 jars, out of the process list."""
     arguments = ["-cp", os.pathsep.join(map(str, jars)), *rest]
     escaped = (each.replace("\\", "\\\\").replace('"', '\\"') for each in arguments)
+    content = _as_java_reads("".join(f'"{each}"\n' for each in escaped))
     path.touch(mode=0o600)
-    path.write_bytes(os.fsencode("".join(f'"{each}"\n' for each in escaped)))
+    path.write_bytes(content)
     return path
+
+
+def _as_java_reads(text: str) -> bytes:
+    """On Windows that is in the system's code page, though Python's own paths are UTF-8."""
+    if not _IS_WINDOWS:
+        return os.fsencode(text)
+    try:
+        return text.encode(locale.getencoding())
+    except UnicodeEncodeError as error:
+        raise ServerError(
+            f"Java cannot read the {text[error.start]!r} in the path of Neo4j's jars. Set "
+            "GRAPHREL_CACHE and GRAPHREL_HOME to folders with plain names, such as C:\\graphrel."
+        ) from None
 
 
 def _java() -> str:

@@ -1,5 +1,6 @@
 """The local server's life: one process for each GRAPHREL_HOME, kept between commands."""
 
+import errno
 import json
 import os
 import secrets
@@ -191,7 +192,22 @@ def _free_ports(wanted: list[tuple[int, int]]) -> tuple[int, int]:
 
 
 def _listener(ports: tuple[int, ...]) -> socket.socket:
-    for port in ports[:-1]:
+    for port in filter(_is_free_everywhere, ports[:-1]):
         with suppress(OSError):
             return socket.create_server((HOST, port))
     return socket.create_server((HOST, ports[-1]))
+
+
+def _is_free_everywhere(port: int) -> bool:
+    """macOS and Windows let loopback have a port that another program, such as Docker, holds on
+    all addresses. Binding those shows it, and accepts no connection."""
+    for family in (socket.AF_INET, socket.AF_INET6):
+        try:
+            with socket.socket(family) as probe:
+                if os.name == "posix":  # else a port is taken for a while after our own stop
+                    probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+                probe.bind(("", port))
+        except OSError as error:
+            if error.errno == errno.EADDRINUSE:
+                return False
+    return True

@@ -1,5 +1,5 @@
 UNWIND $rows AS row
 MATCH (s) WHERE elementId(s) = row[0]
 MATCH (t) WHERE elementId(t) = row[1]
-CREATE (s)-[route:BEST_ROUTE]->(t)
-SET route = row[2]
+CREATE (s)-[r:{{type}}]->(t)
+SET r = row[2]

@@ -1,0 +1,1 @@
+CREATE (:GraphrelCommit {network: $network, token: $token, until: datetime() + duration({seconds: $seconds})})

@@ -1,0 +1,3 @@
+MATCH (c:GraphrelCommit {network: $network})
+WHERE c.until > datetime.realtime()
+RETURN true

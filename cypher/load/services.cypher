@@ -1,0 +1,3 @@
+MATCH (v:{{service}})
+WHERE {{is_service}}
+RETURN [{{columns}}] AS columns

@@ -1,0 +1,2 @@
+MATCH (n:Network {name: $network})
+SET n.format_version = $version

@@ -1,0 +1,1 @@
+MATCH (v:{{service}}) WHERE {{is_marked}} RETURN v.id AS service, v.sla AS sla{{figures}} ORDER BY {{order}}

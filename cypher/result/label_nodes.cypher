@@ -1,0 +1,3 @@
+UNWIND $rows AS element
+MATCH (n) WHERE elementId(n) = element
+SET n:$($label)

@@ -1,3 +1,0 @@
-UNWIND $rows AS element
-MATCH (s) WHERE elementId(s) = element
-SET s:$($label)

@@ -1,0 +1,92 @@
+"""From the graph's properties to tables with graphrel's column names."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from graphrel.network import Selection
+from graphrel.network.intake import Records
+from graphrel.network.table import Table, is_empty
+from graphrel.store.claims import written_keys
+from graphrel.store.mapping import BOOKKEEPING, MEANINGFUL
+from graphrel.store.reader import ELEMENT, Cells, Reader
+from graphrel.store.sources import owners_of
+
+FIGURES = "figures"
+# A column that leads from a checked item back to the rows that it was read from. It sorts last,
+# so that it only breaks ties between links without ids.
+ROW = "\U0010ffff row"
+
+
+class Tables:
+    def __init__(self, reader: Reader, aside: str | None) -> None:
+        self.reader, self._wanted = reader, aside
+        self.aside: dict[str, Cells] = {}
+        self._written = written_keys(reader.tx, reader.mapping.network)
+        self._counts: dict[str, int] = {}
+        mapping = reader.mapping
+        self._tables = {kind: self._table(kind) for kind in mapping.kinds}
+        self.records = Records(
+            self._tables["link"],
+            self._tables["site"],
+            self._tables.get("srlg"),
+            self._tables["service"],
+            self._table("planned") if mapping.is_native else None,
+        )
+
+    def owners(self, kind: str) -> list[list[int]]:
+        """The sources of each row. Few loads need them."""
+        stored = self.reader.columns(kind, ["synced_by"], elements=False)
+        return list(map(owners_of, stored["synced_by"]))
+
+    def warnings(self, selection: Selection) -> Iterator[str]:
+        """A misspelt name would otherwise pass as a figure that nobody gave."""
+        for kind, table in self._tables.items():
+            for column, key in self.reader.mapping.properties[kind].items():
+                if key != column and len(table) and all(map(is_empty, _cells(table, column))):
+                    yield (
+                        f"No {kind} has the property {key!r}, which graphrel.toml names for "
+                        f"{column}."
+                    )
+        stored = _cells(self.records.links, "probability")
+        if selection.estimates and stored and not any(map(is_empty, stored)):
+            yield "Every stored link has a probability, so none is estimated again."
+
+    def _table(self, of: str) -> Table:
+        mapping, kind = self.reader.mapping, "link" if of == "planned" else of
+        origin = f"{mapping.network}'s {'planned link' if of == 'planned' else of}s"
+        if (present := self.reader.keys(of)) is None:
+            return Table(origin, {})
+        model = {
+            column: key
+            for column, key in mapping.properties[kind].items()
+            if key in present or column == "id"
+        }
+        own = BOOKKEEPING[kind] if mapping.is_native or kind == "service" else set()
+        others = sorted(present - {*model.values(), *MEANINGFUL[kind], *self._written[kind], *own})
+        figures = present & self._written[kind] if self._wanted == FIGURES else set()
+        keys = sorted({*model.values(), *others, *figures})
+        stored = self.reader.columns(of, keys, elements=self._wanted == ELEMENT)
+        columns: dict[str, Any] = {column: stored[key] for column, key in model.items()}
+        columns |= {key: stored[key] for key in others}
+        if kind == "link":
+            columns |= {end: stored[end] for end in ("source", "target")}
+        aside = {key: stored[key] for key in (*figures, ELEMENT) if key in stored}
+        rows = self._set_aside(kind, aside, len(columns["id"]))
+        # Made-up ids must not depend on why the network is read.
+        if aside or (kind == "link" and any(map(is_empty, columns["id"]))):
+            columns[ROW] = rows
+        return Table(origin, columns, headers={c: key for c, key in model.items() if key != c})
+
+    def _set_aside(self, kind: str, cells: Cells, count: int) -> range:
+        """Planned links follow the live ones."""
+        first, earlier = self._counts.get(kind, 0), self.aside.get(kind, {})
+        self._counts[kind] = first + count
+        self.aside[kind] = {
+            key: earlier.get(key, [None] * first) + cells.get(key, [None] * count)
+            for key in earlier | cells
+        }
+        return range(first, first + count)
+
+
+def _cells(table: Table, column: str) -> Any:
+    return table.columns.get(column, ())
