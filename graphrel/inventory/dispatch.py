@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from graphrel.errors import InputError, require_extra
+from graphrel.inventory.formats.maps import is_map, read_map
 from graphrel.inventory.formats.parts import read_file, read_folder, read_sheets
 from graphrel.inventory.formats.spreadsheet import read_delimited_text
 from graphrel.inventory.formats.urls import expand_variables, lasting_path
@@ -54,6 +55,8 @@ def read_source(source: str, reading: Reading) -> tuple[str, Records]:
         raise InputError(f"There is no file or folder {source}. Check the path.") from None
     except (OSError, ValueError, RuntimeError) as error:
         raise InputError(f"Cannot read {source}: {getattr(error, 'strerror', error)}.") from None
+    if is_map(path):
+        return name, read_map(path, reading)
     if magic == _SQLITE_MAGIC:
         return _read_database(path, reading)
     if magic.startswith(WORKBOOK_STARTS):

@@ -48,8 +48,8 @@ def export(
 
     Args:
         net: With its planned links and its services.
-        path: A folder, or a `.graphml` or `.json` file.
-        results: By name, for a format that holds them.
+        path: A folder, or a `.graphml`, `.json` or `.geojson` file.
+        results: By name, for GeoJSON, which holds their figures.
         overwrite_source: Allow `path` to be what the network was read or synced from.
     """
     path = Path(path).expanduser()
@@ -184,9 +184,16 @@ def _xml_row(row: dict[str, Any]) -> dict[str, Any]:
     return values
 
 
+def _write_geojson(net: Network, path: Path, results: Results) -> None:
+    from graphrel.inventory.formats.maps.geojson_export import write_geojson
+
+    write_geojson(net, path, results)
+
+
 # Each writes to a path that is free. Any other suffix names a folder.
 _WRITERS: dict[str, Callable[[Network, Path, Results], None]] = {
     ".graphml": _write_graphml,
     ".json": _write_node_link,
+    ".geojson": _write_geojson,
 }
-_WITH_RESULTS: tuple[str, ...] = ()
+_WITH_RESULTS = (".geojson",)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from graphrel.errors import InputError, nearest, some
 from graphrel.inventory.formats.graphs import attribute_table
+from graphrel.inventory.formats.maps import MAP_SUFFIXES, is_map, read_map_part, read_maps
 from graphrel.inventory.formats.nodelink import objects
 from graphrel.inventory.formats.spreadsheet import read_delimited_text, read_sheet
 from graphrel.inventory.formats.workbook import WORKBOOK_STARTS, Workbook
@@ -15,7 +16,7 @@ from graphrel.inventory.tables.standard import standard_table
 from graphrel.network.table import Table
 
 _DELIMITED = (".csv", ".tsv", ".tab", ".txt")
-_TABLES = (*_DELIMITED, ".xlsx", ".xlsm", ".xls", ".ods")
+_TABLES = (*_DELIMITED, ".xlsx", ".xlsm", ".xls", ".ods", *MAP_SUFFIXES)
 _USUAL_NAMES: dict[Kind, tuple[str, ...]] = {
     "links": ("links", "link", "edges", "circuits", "relationships"),
     "sites": ("sites", "site", "nodes"),
@@ -25,7 +26,9 @@ _USUAL_NAMES: dict[Kind, tuple[str, ...]] = {
 
 
 def read_file(kind: Kind, path: Path, reading: Reading) -> Table:
-    """One table: delimited text, a workbook's sheet, or a list of objects in JSON."""
+    """One table: delimited text, a workbook's sheet, a map, or a list of objects in JSON."""
+    if is_map(path):
+        return read_map_part(kind, path, reading)
     if read_bytes(path, most=8).startswith(WORKBOOK_STARTS):
         book = Workbook(path, reading.warnings)
         return read_sheet(kind, book.sheet(_sheet_for(kind, book, reading)), reading)
@@ -63,6 +66,8 @@ def read_folder(folder: Path, reading: Reading) -> Records:
         raise InputError(f"Cannot read {folder}: {error.strerror}.") from None
     paths = [path for path in paths if not path.name.startswith((".", "~"))]
     files = {path.name: path.stem for path in paths if path.suffix.lower() in _TABLES}
+    if maps := _maps_of_links([folder / name for name in files], reading):
+        return read_maps(folder.name, maps, reading)
     # A workbook beside a CSV file of the same kind is mostly what that was saved from.
     as_text = {_holds(path.stem) for path in paths if path.suffix.lower() in _DELIMITED}
     as_tables = {_holds(stem) for stem in files.values()} | reading.parts.keys()
@@ -93,6 +98,27 @@ def read_folder(folder: Path, reading: Reading) -> Records:
         reading,
         lambda kind, name: read_file(kind, folder / name, reading),
     )
+
+
+def _maps_of_links(paths: list[Path], reading: Reading) -> list[Path]:
+    """A folder's maps, unless a table has the links. Its other tables become `reading.parts`."""
+    zones = reading.maps.zones and Path(reading.maps.zones).expanduser().resolve()
+    maps = [
+        path for path in paths if path.suffix.lower() in MAP_SUFFIXES and path.resolve() != zones
+    ]
+    wanted = reading.parts.get("links")
+    links = [
+        p for p in paths if (wanted in (p.name, p.stem) if wanted else _holds(p.stem) == "links")
+    ]
+    if not maps or set(links) - set(maps) or (wanted and not links):
+        return []
+    reading.parts.pop("links", None)
+    for path in paths:
+        named = [kind for kind, part in reading.parts.items() if part in (path.name, path.stem)]
+        kind = named[0] if named else _holds(path.stem)
+        if kind and kind != "links" and (named or kind not in reading.parts):
+            reading.parts[kind] = str(path)
+    return links if wanted else [path for path in maps if str(path) not in reading.parts.values()]
 
 
 def read_sheets(book: Workbook, reading: Reading) -> Records:

@@ -49,23 +49,7 @@ def is_map(path: Path) -> bool:
 
 
 def read_map(path: Path, reading: Reading) -> Records:
-    return _read_maps(path.name, [path], reading)
-
-
-def read_map_folder(folder: Path, reading: Reading) -> Records | None:
-    """All maps in a folder as one, or None if it has none."""
-    zones = reading.maps.zones and Path(reading.maps.zones).expanduser().resolve()
-    files = {
-        path.name: path
-        for path in sorted(folder.iterdir())
-        if path.suffix.lower() in MAP_SUFFIXES and path.name[0] != "." and path.resolve() != zones
-    }
-    for kind, name in reading.parts.items():
-        if name in files and kind != "links":
-            reading.parts[kind] = str(files[name])
-    if reading.parts.get("links") in files:
-        return read_map(files[reading.parts.pop("links")], reading)
-    return _read_maps(folder.name, list(files.values()), reading) if files else None
+    return read_maps(path.name, [path], reading)
 
 
 def read_map_part(kind: Kind, path: Path, reading: Reading) -> Table:
@@ -75,16 +59,13 @@ def read_map_part(kind: Kind, path: Path, reading: Reading) -> Table:
     return map_part(kind, path.name, read_layers([path], reading), reading)
 
 
-def _read_maps(origin: str, paths: list[Path], reading: Reading) -> Records:
+def read_maps(origin: str, paths: list[Path], reading: Reading) -> Records:
+    """Several maps as one."""
     from graphrel.inventory.formats.maps.features import map_records
     from graphrel.inventory.formats.maps.layers import read_layers
 
     layers = read_layers(paths, reading)
-    with_lines = [
-        layer.origin
-        for layer in layers
-        if any(feature.shape and feature.shape.kind == "line" for feature in layer.features)
-    ]
+    with_lines = [layer.origin for layer in layers if layer.has_lines]
     if len(with_lines) > 1:
         reading.doubts.append(
             f"{origin}: the lines of {some(with_lines)} were all read as links. If some are roads "

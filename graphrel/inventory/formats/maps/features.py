@@ -33,6 +33,10 @@ class Layer(NamedTuple):
     features: list[Feature]
     is_text: bool = False  # the format has no numbers, so the cells have to show their type
 
+    @property
+    def has_lines(self) -> bool:
+        return any(each.shape and each.shape.kind == "line" for each in self.features)
+
 
 def layer_of(
     origin: str, features: list[Feature], reading: Reading, system: int | str | None = None
@@ -106,9 +110,15 @@ def _tables(
     origin: str, layers: Sequence[Layer], reading: Reading, wanted: Kind | None
 ) -> dict[Kind, Table]:
     found: dict[Kind, list[tuple[Table, bool]]] = {}
-    for layer in layers:
+    nodes = set()
+    for layer in sorted(layers, key=lambda layer: layer.has_lines):
         features: dict[Kind, list[Feature]] = {}
         for feature in layer.features:
+            if feature.kind == "sites":  # every span of OFDS repeats its two nodes
+                at = feature.shape and feature.shape.parts[0].tobytes()
+                if (node := (str(feature.properties.get("id")), at)) in nodes:
+                    continue
+                nodes.add(node)
             if (kind := _kind_of(feature, wanted, reading)) and wanted in (None, kind):
                 features.setdefault(kind, []).append(feature)
         for kind, alike in features.items():

@@ -92,26 +92,13 @@ def _features(origin: str, document: dict[str, Any]) -> list[Feature]:
             if item.get("id") is not None and not _has_id(properties, shape):
                 properties["id"] = item["id"]
             features.append(Feature(properties, shape))
-    return _each_node_once(features)
+    return features
 
 
 def _has_id(properties: dict[str, Any], shape: Shape | None) -> bool:
     is_point = shape is not None and shape.kind == "point"
     meanings = (usual_meaning("sites" if is_point else "links", name) for name in properties)
     return any(meaning and meaning.column == "id" for meaning in meanings)
-
-
-def _each_node_once(features: list[Feature]) -> list[Feature]:
-    """Every span of OFDS repeats its two nodes."""
-    kept, seen = [], set()
-    for feature in features:
-        if feature.kind == "sites":
-            at = feature.shape and feature.shape.parts[0].tobytes()
-            if (key := (str(feature.properties.get("id")), at)) in seen:
-                continue
-            seen.add(key)
-        kept.append(feature)
-    return kept
 
 
 def _system(origin: str, crs: Any) -> int | None:
