@@ -7,7 +7,7 @@ from graphrel.errors import InputError, counted, nearest, some
 from graphrel.network.intake import Intake, Kind, Records
 from graphrel.network.records import LINK_COLUMNS, listed
 from graphrel.network.spelling import folded
-from graphrel.network.status import Stage, statuses, unheeded_status, unknown_words
+from graphrel.network.status import Stage, Statuses, statuses, unheeded_status, unknown_words
 from graphrel.network.table import Table
 
 _NOUNS: dict[Kind, str] = {"links": "link", "sites": "site", "services": "service"}
@@ -22,6 +22,12 @@ class _Verdicts:
     table: Table
     planned: dict[int, str] = field(default_factory=dict)
     out: dict[int, str] = field(default_factory=dict)
+
+    def heed(self, said: Statuses) -> None:
+        for row, cell in enumerate(said.cells if said.stages else ()):
+            if cell in said.stages:
+                stage, word = said.stages[cell]
+                (self.out if stage is Stage.DEAD else self.planned).setdefault(row, f"is {word}")
 
     def by_id(self) -> dict[str, str]:
         ids = self.table.texts("id") if self.out or self.planned else []
@@ -112,28 +118,24 @@ def _judge(kind: Kind, table: Table, kept: dict[str, set[str]], intake: Intake) 
     named = _EXPORTED if _EXPORTED in table.columns else intake.named(kind, "status")
     chosen = table.find(named) if named else None
     ruled = [chosen] if chosen else [] if named == "" else list(table.columns)
-    if kind == "links":
-        intake.settled += [name for name in table.columns if name in kept or name not in ruled]
     intake.uses |= {(kind, column): "--keep" for column in kept}
-    for column in (name for name in ruled if name not in kept and name not in LINK_COLUMNS):
+    heeded, others = [*kept], []
+    for column in (name for name in table.columns if name not in LINK_COLUMNS):
         said = statuses(table, column, is_named=column == chosen)
-        if said is None:
-            if (
-                kind == "links"
-                and not _is_export(table)
-                and (doubt := unheeded_status(table, column))
-            ):
-                intake.doubts.append(doubt)
-            continue
-        intake.uses[kind, column] = "status"
-        for row, cell in enumerate(said.cells if said.stages else ()):
-            if cell in said.stages:
-                stage, word = said.stages[cell]
-                rows_so = verdicts.out if stage is Stage.DEAD else verdicts.planned
-                rows_so.setdefault(row, f"is {word}")
-        if said.unknown and not _is_export(table):
-            prefix = "" if kind == "links" else f"{kind}."
-            intake.doubts.append(unknown_words(table, said, _NOUNS[kind], prefix))
+        if column in kept or column not in ruled:
+            intake.settled += [column] * (kind == "links" and said is not None)
+        elif said is None:
+            others.append(column)
+        else:
+            heeded.append(column)
+            intake.uses[kind, column] = "status"
+            verdicts.heed(said)
+            if said.unknown and not _is_export(table):
+                prefix = "" if kind == "links" else f"{kind}."
+                intake.doubts.append(unknown_words(table, said, _NOUNS[kind], prefix))
+    if kind == "links" and not _is_export(table):
+        status = next((name for name in reversed(heeded) if statuses(table, name)), "")
+        intake.doubts += filter(None, (unheeded_status(table, name, status) for name in others))
     return verdicts
 
 

@@ -21,12 +21,7 @@ _MAY_BE_NAMES = {"na", "nan", "none", "nil", "tba", "tbc"}
 
 
 def site_doubts(sites: Sites, links: Links) -> Iterator[str]:
-    if alike := _alike(sites.ids):
-        pairs = (" and ".join(map(repr, names[:2])) for names in alike)
-        yield (
-            f"{some(pairs, 3)} count as two sites, though they differ only by spaces, case, "
-            "accents or punctuation. If they are one, spell it one way."
-        )
+    yield from _spelt_alike(sites.ids, "sites")
     words = PLACEHOLDERS - _MAY_BE_NAMES
     forms = {form for word in words for form in (word, word.upper(), word.title())}
     for site in sorted(forms & sites.index.keys())[:1]:
@@ -38,13 +33,23 @@ def site_doubts(sites: Sites, links: Links) -> Iterator[str]:
     is_at_zero = (sites.latitude == 0) & (sites.longitude == 0)
     if is_at_zero.any():
         count = int((_is_measured_on_the_map(links) & is_at_zero[links.ends].any(axis=1)).sum())
-        if count or not (np.hypot(sites.latitude, sites.longitude)[~is_at_zero] < 5).any():
+        others = np.hypot(sites.latitude, sites.longitude)[~is_at_zero]
+        if count or not (others < 5).any():  # else a drawing, around its origin
             estimated = f" The length of {counted(count, 'link')} is estimated from there."
             yield (
                 f"{some(repr(sites.ids[site]) for site in np.flatnonzero(is_at_zero))}: latitude 0 "
                 f"and longitude 0 is in the Atlantic.{estimated if count else ''} Give the real "
                 "place, or leave both empty."
             )
+
+
+def _spelt_alike(ids: tuple[str, ...], nouns: str) -> Iterator[str]:
+    if alike := _alike(ids) if ids else []:
+        pairs = (" and ".join(map(repr, names[:2])) for names in alike)
+        yield (
+            f"{some(pairs, 3)} count as two {nouns}, though they differ only by spaces, case, "
+            "accents or punctuation. If they are one, spell it one way."
+        )
 
 
 def _alike(ids: tuple[str, ...]) -> list[list[str]]:
@@ -62,6 +67,11 @@ def _alike(ids: tuple[str, ...]) -> list[list[str]]:
                 spelt[key].append(id_)
             found |= {each[0]: each for key, each in spelt.items() if key and len(each) > 1}
     return list(found.values())
+
+
+def _is_a_drawing(sites: Sites) -> bool:
+    """Planning tools lay sites out on a grid of whole degrees."""
+    return not (np.concatenate([sites.latitude, sites.longitude]) % 1 > 0).any()
 
 
 def _is_estimated(links: Links) -> BoolArray:
@@ -90,7 +100,7 @@ def length_doubts(sites: Sites, links: Links) -> Iterator[str]:
             "fails. Give it a length or a probability, or pass --default-probability."
         )
     straight = great_circle_km(sites.latitude[links.ends], sites.longitude[links.ends])
-    is_placed = is_estimated & (straight > 1) & (links.length_km > 0)
+    is_placed = is_estimated & (straight > 1) & (links.length_km > 0) & (not _is_a_drawing(sites))
     ratio = links.length_km / np.where(is_placed, straight, np.nan)
     remedy = 'If the lengths are not in km, name their unit in the header, as in "length (m)".'
     if (is_long := is_estimated & (links.length_km > _LONGEST_KM)).any():
@@ -105,6 +115,7 @@ def length_doubts(sites: Sites, links: Links) -> Iterator[str]:
 
 
 def group_doubts(groups: Groups, *links: Links) -> Iterator[str]:
+    yield from _spelt_alike(groups.ids, "groups")
     used = {group for part in links if len(groups) for each in set(part.srlgs) for group in each}
     if unused := [repr(group) for group in groups.ids if group not in used]:
         if used:

@@ -111,6 +111,8 @@ class _Rows:
                 cells[kept] += cells[other]
             elif name == "srlgs":
                 cells[kept] = [*self.groups(kept), *self.groups(other)]
+            elif name not in LINK_COLUMNS and self.sources[kept] != self.sources[other]:
+                continue  # it may be about one end, as a port is
             elif is_empty(cells[kept]) or (name in _WORSE and self._is_worse(name, other, kept)):
                 cells[kept] = cells[other]
                 if name in self._numbers:

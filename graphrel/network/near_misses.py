@@ -3,19 +3,25 @@
 import re
 from collections.abc import Iterator
 from difflib import get_close_matches
+from itertools import islice
 
 from graphrel.errors import InputError
-from graphrel.network.figures import is_promise, lacks_figures
+from graphrel.network.figures import lacks_figures
 from graphrel.network.intake import Intake, Kind, Records
 from graphrel.network.probability import PROBABILITY_COLUMNS
 from graphrel.network.records import LINK_COLUMNS, SITE_COLUMNS
 from graphrel.network.spelling import plain, spellings, words
 from graphrel.network.table import Table, as_text, is_empty
 from graphrel.network.units import UNITS, header_unit
-from graphrel.network.vocabulary import COLUMN_OF, FAILING, usual_column
+from graphrel.network.vocabulary import COLUMN_OF, FAILING, WORKING, names_a_rate, usual_column
 
 _RATES = spellings("fit fits afr cuts faults ausfälle ausfallrate")
-_ORDINARY_WORDS = spellings("long dist nines")
+_EXAMPLES = 100
+_WHAT = {
+    "availability": "the share of the time that is spent up",
+    "unavailability": "the share of the time that is spent down",
+    "nines": "a count of nines",
+}
 _A_NUMBER = re.compile(r"(\d*[.,]?\d+(?:e-?\d+)?) ?%?")
 
 
@@ -47,41 +53,50 @@ def _missed(kind: Kind, table: Table, intake: Intake) -> set[str]:
 
 
 def _remedy(kind: Kind, table: Table, name: str, missed: set[str], intake: Intake) -> str | None:
-    parts = words(name)
-    names = {each: column for each, column in COLUMN_OF["links"].items() if column in missed}
-    like = [word for word in parts if word in names and len(word) > 3]
-    like = [word for word in like if word not in _ORDINARY_WORDS]
-    like += get_close_matches(plain(name), names, cutoff=0.85)
-    column = usual_column("links", name) or (names[like[0]] if like else None)
-    is_of_failing = not (FAILING | _RATES).isdisjoint(parts)
-    if not (column in missed or is_of_failing or is_promise(name)):
+    """What to do about a property that seems to be a missed column. No hint may mislead."""
+    filled = (as_text(cell) for cell in table.columns[name] if not is_empty(cell))
+    if not missed or not (examples := list(islice(filled, _EXAMPLES))):
         return None
-    example = next((as_text(cell) for cell in table.columns[name] if not is_empty(cell)), "")
-    if column == "srlgs" and column in missed and example:
+    column = usual_column("links", name) or _most_like(name, missed)
+    if column == "srlgs" and column in missed:
         if kind == "sites":
             return "A site is in no group: give the group to its links."
         return f"To use it, {intake.to_use('links.srlgs', name)}."
-    if column in UNITS and column in missed and example[:1].isdigit():
+    if column in UNITS and column in missed and examples[0][0].isdigit():
         try:
             unit = header_unit(table.origin, column, name) or next(iter(UNITS[column]))
         except InputError:
             return f"To use it, give it as {column}."
         return f"To use it, in {unit}, {intake.to_use(f'{kind}.{column}', name)}."
-    if "probability" not in missed or not (number := _A_NUMBER.fullmatch(example)):
+    matches = list(filter(None, map(_A_NUMBER.fullmatch, examples)))
+    if "probability" not in missed or not matches:
         return None
-    value = float(number[1].replace(",", "."))
-    if is_of_failing and not (column and _is_a_chance(parts)):
-        return "graphrel reads no rates: give the mtbf_hours and mttr_hours, or the availability."
-    if value > 100 or (is_promise(name) and value < 90 and not 0.5 < value < 1):
+    values = [float(match[1].replace(",", ".")) for match in matches]
+    working = _as_working(name, column, values)
+    if working == "rate":
+        return "graphrel reads no rates: give mtbf_hours and mttr_hours, or the availability."
+    if working is None or (working == "nines" and intake.is_graph):
         return None
-    if is_of_failing or column == "unavailability" or value < 0.5:
+    return f"If it is {_WHAT[working]}, {intake.to_use(f'{kind}.{working}', name)}."
+
+
+def _most_like(name: str, missed: set[str]) -> str | None:
+    names = {each: column for each, column in COLUMN_OF["links"].items() if column in missed}
+    like = [word for word in words(name) if word in names and len(word) > 3]
+    like += get_close_matches(plain(name), names, cutoff=0.85)
+    return names[like[0]] if like else None
+
+
+def _as_working(name: str, column: str | None, values: list[float]) -> str | None:
+    """Which form of a probability a column has, by its header and its first values."""
+    parts, low, high = set(words(name)), min(values), max(values)
+    if parts & (FAILING | _RATES) or column == "unavailability":
+        return "rate" if names_a_rate(name) or parts & _RATES or high > 1 else "unavailability"
+    if column in WORKING and high <= 100:
         return (
-            "If it is the share of the time that is spent down, "
-            f"{intake.to_use(f'{kind}.unavailability', name)}."
+            "unavailability" if high < 0.5 else "nines" if 1 < low <= high < 10 else "availability"
         )
-    return f"To use it, {intake.to_use(f'{kind}.availability', name)}."
-
-
-def _is_a_chance(parts: list[str]) -> bool:
-    """The chance of a failure within a year, say, is not that of being down."""
-    return spellings("annual annually yearly year yr month monthly per rate").isdisjoint(parts)
+    # Under any header, in any language, figures such as 99.95 are hardly anything else.
+    if 0.95 <= low < 1 >= high or (95 <= low < 100 >= high and any(value % 1 for value in values)):
+        return "availability"
+    return None

@@ -20,9 +20,10 @@ GROUP_COLUMNS = frozenset({"id", *Groups.MODEL, *PROBABILITY_COLUMNS})
 # What people write where they do not know a link's end.
 _NOT_KNOWN = (
     r"n/a n.a. #n/a na nan none null <null> (null) \n nil (blank) - -- --- – — ? ?? ??? tbd tba "
-    "tbc t.b.d. todo unknown undefined unassigned unbekannt k.a. inconnu desconocido onbekend"
+    "tbc t.b.d. todo unknown undefined unassigned unbekannt k.a. inconnu desconocido onbekend n.a "
+    "n/d n/k n.v.t. <none> (none) (unknown) <unknown> (empty) missing xxx . ... …"
 )
-PLACEHOLDERS = frozenset(_NOT_KNOWN.split())
+PLACEHOLDERS = frozenset([*_NOT_KNOWN.split(), "not set", "not known", "not applicable", "n / a"])
 
 
 def sites_named_by(links: Table) -> Table:

@@ -1,7 +1,9 @@
 """Whether a row is live, planned or dead, by its status."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Iterator
+from datetime import date
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -33,7 +35,7 @@ _WORDS = {
         "planned plan planning proposed proposal under_construction in_construction construction "
         "in_build build being_built to_be_built not_built future candidate design designed "
         "in_design draft ordered on_order pending provisioning staged staging in_progress "
-        "installing pending_install pre_service under_development projected approved "
+        "installing pending_install pre_service under_development projected "
         "geplant planung in_planung im_bau bestellt planifié planifiée prévu prévue projet "
         "en_projet en_construction planificado planificada planeado previsto prevista propuesto "
         "proyectado en_construcción planejado planejada em_construção pianificato "
@@ -58,6 +60,16 @@ YES = spellings("true yes y t 1 x ja j oui si sim tak да wahr vrai verdadero")
 NO = spellings("false no n f 0 nein nee non não nie нет falsch faux falso")
 
 _ALWAYS = spellings("status in_service active")
+# Headers of columns of yes and no, which may begin with "is".
+_FLAGS = spellings(
+    "active in_service live enabled operational in_operation in_use built online aktiv in_betrieb "
+    "actif en_service activo en_servicio ativo attivo actief planned proposed future geplant "
+    "under_construction decommissioned retired inactive disabled deleted cancelled canceled ceased "
+    "out_of_service offline stillgelegt"
+)
+_ENDING = re.compile("decom|retire|cease|terminat(ed|iondate)|cancel|disconnect|removed|deleted")
+_BEGINNING = re.compile("install|rfs|inservice|readyforservice|commission|golive|activat")
+_YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 _STATUS = spellings("status state stage phase lifecycle zustand statut état estado stato статус")
 _OF_THE_ROW = spellings(
     "link circuit cable line span edge fibre fiber route site node service asset admin "
@@ -78,8 +90,8 @@ class Statuses(NamedTuple):
 def statuses(table: Table, column: str, *, is_named: bool = False) -> Statuses | None:
     """What a column says of the rows' stages, if it is one that does."""
     name = plain(column)
-    flag = name if name in _STAGE_OF else name.removeprefix("is")
-    is_flag, is_status = len(flag) > 3 and flag in _STAGE_OF, _names_a_status(name)
+    flag = name.removeprefix("is")
+    is_flag, is_status = flag in _FLAGS, _names_a_status(name)
     if not (is_named or is_flag or is_status):
         return None
     cells = table.texts(column)
@@ -101,9 +113,16 @@ def statuses(table: Table, column: str, *, is_named: bool = False) -> Statuses |
     unknown = {
         cell
         for cell in spelt.keys() - known.keys() - stages.keys()
-        if spelt[cell] not in YES or len(spelt[cell]) == 1
+        if (spelt[cell] not in YES or len(spelt[cell]) == 1)
+        and not (is_flag and 0 < _year(cell) <= date.today().year)  # in service since then
     }
     return Statuses(column, cells, stages, unknown)
+
+
+def _year(cell: str) -> int:
+    """The year of a date, else 0."""
+    year = _YEAR.search(cell)
+    return int(year[0]) if year and not re.search(r"[^\W\d]{4}", cell) else 0
 
 
 def _is_no(word: str) -> bool:
@@ -137,20 +156,31 @@ def _commonest_live(said: Statuses) -> str:
     return max(live, key=lambda cell: (cell not in said.unknown, live[cell]), default="VALUE")
 
 
-def unheeded_status(table: Table, column: str) -> str | None:
-    """A doubt of a column under some other header, whose words are those of a status."""
-    cells = table.columns[column]
+def unheeded_status(table: Table, column: str, heeded: str) -> str | None:
+    """A doubt of a column that is no status by its header, but seems to be one by its cells."""
+    cells, name = table.columns[column], plain(column)
+    if not heeded and ((is_end := bool(_ENDING.search(name))) or _BEGINNING.search(name)):
+        years = {cell: _year(cell) for cell in set(table.texts(column))}
+        now = date.today().year
+        if odd := sorted(
+            c for c, year in years.items() if (0 < year <= now if is_end else year > now)
+        ):
+            return (
+                f"{table.origin}: {column} is {some(odd, 3)}, but those links carry traffic. Give "
+                "each link a status or, if all are live, pass --column status="
+            )
     sample = {cell for cell in cells[:: len(cells) // 1000 + 1] if type(cell) is str and cell}
     if not 0 < len(sample) <= 12 or not any(_stage(cell) is not None for cell in sample):
         return None
     stages = {cell: _stage(cell) for cell in set(table.texts(column)) if len(cell) > 3}
     idle = sorted(cell for cell, stage in stages.items() if stage)
-    if not idle or 2 * sum(stage is not None for stage in stages.values()) <= len(stages):
+    if not idle or 2 * sum(stage is not None for stage in stages.values()) < len(stages):
         return None
+    other = f'"{heeded}"' if heeded else ""
     return (
         f"{table.origin}: the column {column!r} holds {some(map(repr, idle), 3)}, but those links "
         f'carry traffic. If it is their status, pass --column status="{column}"; if not, '
-        "--column status="
+        f"--column status={other}"
     )
 
 

@@ -171,7 +171,7 @@ def hours(table: Table, column: str) -> FloatArray:
 def as_hours(cell: Any) -> float:
     """A number of hours, or a duration as a spreadsheet, a database or a person gives it.
 
-    >>> [as_hours(cell) for cell in ("4.5", "4:30", "4h 30min", "PT4H30M", time(4, 30))]
+    >>> [as_hours(cell) for cell in ("4.5", "4:30", "4h 30min", "PT4H30M", timedelta(hours=4.5))]
     [4.5, 4.5, 4.5, 4.5, 4.5]
     """
     if (number := _plain_number(cell)) is not None:

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from graphrel.network.intake import Kind
 from graphrel.network.spelling import plain, spellings, words
-from graphrel.network.units import UNIT_OF, UNITS
+from graphrel.network.units import HOURS, UNIT_OF, UNITS
 
 # Each column's other names, in which case, accents, spaces and punctuation do not count. Those
 # after the slash give way to any before it.
@@ -16,7 +16,7 @@ WORKING = {
     "disponibilità beschikbaarheid",
     "unavailability": "failure_probability probability_of_failure failure_prob / unavail "
     "unreliability ausfallwahrscheinlichkeit nichtverfügbarkeit indisponibilité indisponibilidad",
-    "nines": "/ nines availability_nines availability_in_nines number_of_nines",
+    "nines": "/ nines availability_nines availability_in_nines number_of_nines availability_9s 9s",
 }
 _TIMES = {
     "mtbf_hours": "mtbf / mttf mean_time_between_failures mean_time_to_failure",
@@ -75,6 +75,7 @@ _FOREMOST = {
 
 FAILING = spellings("failure failures fail failing failed outage outages down downtime ausfall")
 _CHANCE = spellings("probability prob proba pr p likelihood chance")
+_OF_A_RATE = spellings("rate per annual annually yearly monthly ppm ppb fit")
 _FILLERS = spellings("of the link circuit cable fibre fiber span route site node group total")
 _LENGTH_UNITS = spellings("miles mileage meters metres feet footage kilometers kilometres")
 _IMPORT_TYPE = re.compile(r"(.+):(int|long|float|double|boolean|byte|short|char|string)(\[\])?")
@@ -94,6 +95,15 @@ def without_type(header: str) -> str:
     """
     typed = _IMPORT_TYPE.fullmatch(header)
     return typed[1] if typed else header
+
+
+def names_a_rate(header: str) -> bool:
+    """Whether a figure of failing is per year, in minutes or in millionths, and so is no share.
+
+    >>> names_a_rate("Downtime (min/yr)"), names_a_rate("Unavailability (%)")
+    (True, False)
+    """
+    return any(word in _OF_A_RATE or UNIT_OF.get(word) in HOURS for word in words(header))
 
 
 def is_lesser(kind: Kind, header: str) -> bool:

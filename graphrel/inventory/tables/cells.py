@@ -23,6 +23,14 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 _QUOTED = "'\""
 
 
+def joined(cells: Sequence[Any]) -> str:
+    """All of a column's text, in which one quick search can rule something out."""
+    try:
+        return "".join(cells)
+    except TypeError:
+        return "".join(cell for cell in cells if type(cell) is str)
+
+
 def is_numeric(cells: Sequence[Any]) -> bool:
     """Whether a spreadsheet's column holds plain numbers and nothing else.
 
@@ -87,6 +95,8 @@ def guarded(texts: Sequence[str], *, may_become_numbers: bool = False) -> list[s
 
 def unguarded(cells: Sequence[Any]) -> list[Any]:
     """A spreadsheet's text as its author meant it."""
+    if (text := joined(cells)).isascii() and "'" not in text:
+        return list(cells)
     return [
         _unguard(cell) if type(cell) is str and (cell[:1] == "'" or not cell.isascii()) else cell
         for cell in cells

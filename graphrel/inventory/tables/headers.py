@@ -8,7 +8,14 @@ from graphrel.errors import InputError, nearest
 from graphrel.inventory.tables.reading import Kind, Reading
 from graphrel.network.spelling import plain, spellings, words
 from graphrel.network.units import KILOMETRES, UNIT_OF, UNITS, header_unit
-from graphrel.network.vocabulary import WORKING, columns_of, is_lesser, usual_column, without_type
+from graphrel.network.vocabulary import (
+    WORKING,
+    columns_of,
+    is_lesser,
+    names_a_rate,
+    usual_column,
+    without_type,
+)
 
 __all__ = ["KILOMETRES", "Meaning", "known_headers", "meanings", "plain", "usual_meaning"]
 
@@ -99,19 +106,24 @@ def _named_by_user(
         header = found[0] or ""
         if header and header in named.values():
             raise InputError(f"--column names {value!r} twice. Give each column its own header.")
-        if column in ("probability", "availability") and _is_of_failing(kind, header):
-            raise InputError(
-                f"{origin}: {header!r} is the chance of failing, and {column} that of working. "
-                f'Pass --column unavailability="{header}".'
-            )
+        _refuse_wrong_figure(kind, origin, column, header)
         reading.used_columns.add(key)
         if column != "status":
             named[column] = header
     return named
 
 
-def _is_of_failing(kind: Kind, header: str) -> bool:
-    return usual_column(kind, header) == "unavailability"
+def _refuse_wrong_figure(kind: Kind, origin: str, column: str, header: str) -> None:
+    if column in ("probability", "availability") and usual_column(kind, header) == "unavailability":
+        raise InputError(
+            f"{origin}: {header!r} is the chance of failing, and {column} that of working. "
+            f'Pass --column unavailability="{header}".'
+        )
+    if column == "unavailability" and names_a_rate(header):
+        raise InputError(
+            f"{origin}: {header!r} names a rate or a time, and unavailability is the share of the "
+            "time that is spent down. Give that under another header, or give MTBF and MTTR."
+        )
 
 
 def _choose(origin: str, column: str, claims: list[str], headers: Sequence[str]) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
+from graphrel.inventory.tables.cells import joined
 from graphrel.inventory.tables.reading import Reading
 from graphrel.network.spelling import folded
 from graphrel.network.table import Table
@@ -42,18 +43,22 @@ def standard_numbers(
     other numbers. What is no number at all is left as it is, for the table to refuse by its row.
     """
     units = {name: None if unit in ("km", "h") else unit for name, unit in units.items()}
-    texts = {name: {cell for cell in table.columns[name] if type(cell) is str} for name in units}
-    has_comma = any("," in "".join(cells) for cells in texts.values())
+    all_text = {name: joined(table.columns[name]) for name in units}
+    has_comma = any("," in text for text in all_text.values())
     mark = reading.decimal or ("." if point_is_usual and not has_comma else None)
     standard: dict[str, Sequence[Any]] = {}
     parsed: dict[str, dict[str, _Number]] = {}
-    for name, cells in texts.items():
-        if mark == "." and not units[name] and not _NOT_PLAIN.search("".join(cells)):
+    texts: dict[str, set[str]] = {}
+    for name, text in all_text.items():
+        if mark == "." and not units[name] and not _NOT_PLAIN.search(text):
             with suppress(ValueError):
-                values = {cell: float(cell) if cell else None for cell in cells}
-                standard[name] = _replaced(table.columns[name], values)
+                standard[name] = [
+                    (float(cell) if cell else None) if type(cell) is str else cell
+                    for cell in table.columns[name]
+                ]
                 continue
-        parsed[name] = {cell: number for cell in cells if (number := _parse(name, cell))}
+        texts[name] = {cell for cell in table.columns[name] if type(cell) is str}
+        parsed[name] = {cell: number for cell in texts[name] if (number := _parse(name, cell))}
     # Among users' own columns, a 1.2 may be a version: it says nothing of other columns.
     shown = {each for name in parsed.keys() & _FIGURES for each in _marks_shown(parsed[name])}
     for name, numbers in parsed.items():

@@ -118,7 +118,8 @@ def _in_words(table: Table, column: str, row: int) -> str | None:
 
 def _refuse_failed_formulas(table: Table, name: str) -> None:
     """Else every link whose look-up failed would meet at a site called #N/A."""
-    for row, cell in enumerate(table.columns[name]):
+    column = table.columns[name]
+    for row, cell in enumerate(column if "#" in cells.joined(column) else ()):
         if type(cell) is str and cell[:1] == "#" and cells.FAILED_FORMULA.fullmatch(cell):
             raise table.error(row, f"{name} is {cell}. Repair its formula.")
 
