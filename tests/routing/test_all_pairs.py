@@ -7,6 +7,7 @@ from networks import network, random_network
 from routes import all_routes, assert_is_route, reliability, tangled_grid
 
 import graphrel as gr
+from graphrel.algorithms.routing import batch
 from graphrel.examples import GERMANY
 from graphrel.progress import listening
 
@@ -82,3 +83,19 @@ def test_command_shows_the_weakest_pair(cli):
     lines = cli("lightpath", GERMANY, "--all-pairs").stdout.splitlines()
     assert lines[0] == "Routes for 435 pairs of sites"
     assert lines[-10].split()[:2] == [weakest["source"], weakest["target"]]
+
+
+@pytest.mark.parametrize("max_hops", [None, 2])
+def test_pairs_left_over_in_a_large_network_get_true_figures_and_bounds(monkeypatch, max_hops):
+    monkeypatch.setattr(batch, "_FEW_SITES", 0)
+    for seed in range(25):
+        net = random_network(seed, sites=7, links=12, groups=seed % 4)
+        best, hurried = (gr.all_pairs(net, max_hops=max_hops, time_limit=t) for t in (None, 1e-9))
+        for route, rival in zip(hurried.details["routes"], best.details["routes"], strict=True):
+            assert (route["source"], route["target"]) == (rival["source"], rival["target"])
+            assert_is_route(net, route["sites"], route["links"])
+            assert len(route["links"]) <= (max_hops or 6)
+            assert route["probability"] == pytest.approx(reliability(net, route["links"]))
+            assert not route["exact"] or route["probability"] == pytest.approx(rival["probability"])
+        assert hurried.lower - 1e-12 <= best.value <= hurried.upper + 1e-12
+        assert hurried.exact or seed % 4 or max_hops

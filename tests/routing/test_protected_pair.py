@@ -1,6 +1,7 @@
 import itertools
 import json
 import math
+import random
 from fractions import Fraction
 
 import pytest
@@ -146,3 +147,32 @@ def test_command_prints_both_routes(cli):
     assert all(id_ in working for id_ in details["working"])
     assert all(id_ in backup for id_ in details["backup"])
     assert "Shared groups: none" in working
+
+
+@pytest.mark.parametrize("hops", [1, 30])
+@pytest.mark.parametrize("disjoint", ["links", "sites"])
+def test_three_routes_in_ninety_ducts_are_proven_and_the_ducts_are_named(hops, disjoint):
+    """Every two routes share 30 ducts: all along one link each, or one duct at each hop."""
+    rng, routes = random.Random(hops), "abc"
+    ducts = {f"{a}{b}{n}": rng.uniform(0.9999, 1) for a, b in ("ab", "bc", "ac") for n in range(30)}
+    links = []
+    for route in routes:
+        sites = ["s", *(f"{route}{hop}" for hop in range(1, hops)), "t"]
+        for hop, ends in enumerate(itertools.pairwise(sites)):
+            own = [duct for duct in ducts if route in duct and int(duct[2:]) % hops == hop]
+            links.append((*ends, rng.uniform(0.9999, 1), {"srlgs": own}))
+    net = network(links, ducts)
+    result = gr.protected_pair(net, "s", "t", disjoint=disjoint, time_limit=20)
+    best = max(allowed_pairs(net, "s", "t"), key=lambda pair: either(net, *pair))
+    assert result.exact
+    assert result.value == pytest.approx(either(net, *best), rel=1e-12)
+    both = needed(net, best[0]) & needed(net, best[1])
+    assert result.details["shared_groups"] == sorted(id_ for kind, id_ in both if kind == "srlg")
+
+
+def test_pairs_that_hardly_ever_work_are_told_apart():
+    links = [("s", "t", 1e-9, {"srlgs": "duct"}), ("s", "t", 9e-10, {"srlgs": "duct"})]
+    net = network([*links, ("s", "t", 6e-19), ("s", "t", 5e-19)], {"duct": 1e-9})
+    result = gr.protected_pair(net, "s", "t")
+    assert result.exact
+    assert result.value * 1e18 == pytest.approx(1.9)

@@ -8,6 +8,7 @@ from networks import network
 
 import graphrel as gr
 from graphrel.algorithms.availability import bfs_exact, bfs_simulation
+from graphrel.algorithms.compiled import kernels_run
 
 
 def topology(links):
@@ -205,3 +206,32 @@ def test_failed_links_groups_and_sites_leave_the_topology():
         gr.stabilizing_window(net, "a", fail=["a"])
     with pytest.raises(gr.InputError, match="only site that works"):
         gr.stabilizing_window(net, "a", fail=["b", "c", "d"])
+
+
+@pytest.mark.parametrize("at", [None, 2, 500])
+def test_a_tiny_availability_keeps_its_digits(at):
+    """If every step is a fault, the system is legal only by luck."""
+    result = gr.stabilizing_window(topology(nx.cycle_graph(7)), 0, 1, 2, "exact", at=at)
+    assert np.array(result.details["availability"]) * 7.0**20 == pytest.approx([1, 2, 3])
+
+
+@pytest.mark.parametrize("at", [None, 1, 4])
+def test_a_low_availability_equals_the_chain_over_all_states(at):
+    result = gr.stabilizing_window(TRIANGLE, "a", 0.995, 12, "exact", at=at)
+    expected = 1 - np.array(plain_chain("ab bc ca", "a", 0.995, 12, at))
+    assert result.details["availability"] == pytest.approx(expected, rel=1e-8)
+
+
+def test_a_single_run_that_would_outlast_the_time_limit_is_refused():
+    with pytest.raises(gr.InputError, match="One simulated run would take about"):
+        gr.stabilizing_window(topology(nx.path_graph(2000)), 0, 0.9, at=999_999, time_limit=1)
+
+
+def test_a_seed_gives_the_same_runs_compiled_and_as_plain_python():
+    def simulate(mode):
+        with kernels_run(mode):
+            return gr.stabilizing_window(
+                TRIANGLE, "a", 0.05, 5, "simulate", runs=40, seed=3
+            ).details
+
+    assert simulate("plain") == simulate("compiled")

@@ -72,7 +72,7 @@ def test_a_groups_own_repair_time_is_used_and_is_part_of_the_fingerprint(tmp_pat
     assert result.details["unavailability"] == pytest.approx(product_chain([(0.9, 2)], 1, 3))
     assert not result.warnings
     assert result.basis.fingerprint != with_mttr(3).basis.fingerprint
-    with pytest.raises(gr.InputError, match=r"'duct': mttr_hours is 'soon'"):
+    with pytest.raises(gr.InputError, match="row 2: mttr_hours is 'soon'"):
         with_mttr("soon")
 
 
@@ -84,3 +84,46 @@ def test_instant_repairs_make_attempts_independent():
 def test_a_route_that_cannot_fail_needs_no_retry():
     result = gr.route_window(network([("a", "b", 1)]), "a", "b", target_availability=1)
     assert (result.value, result.details["target_window"], result.warnings) == (1, 0, [])
+
+
+@pytest.mark.parametrize(
+    ("probability", "target", "window"),
+    [(0.9, 0.99999, 4), (0.9, 0.9999999999, 9), (0.999999, 0.999999, 0), (0.99, 0.99990001, 2)],
+)
+def test_a_target_that_is_met_to_the_digit_needs_no_further_retry(probability, target, window):
+    net = network([("a", "b", probability, {"mttr_hours": 0})])
+    chain = [[probability, 1 - probability]] * 2
+    for result in (
+        gr.route_window(net, "a", "b", target_availability=target),
+        gr.chain_window(chain, [0], target_availability=target),
+    ):
+        assert result.details["target_window"] == window
+
+
+def test_a_route_that_hardly_ever_works_keeps_its_digits():
+    net = network([(site, site + 1, 0.1, {"mttr_hours": 0}) for site in range(18)])
+    chain = [[1e-18, 1 - 1e-18]] * 2
+    for result in (
+        gr.route_window(net, 0, 18, window=3, target_availability=7e-18),
+        gr.chain_window(chain, [0], 3, target_availability=7e-18),
+    ):
+        assert np.array(result.details["availability"]) * 1e18 == pytest.approx([1, 2, 3, 4])
+        assert np.array(result.details["gain"]) * 1e18 == pytest.approx([0, 1, 1, 1])
+        assert result.lower == result.value == result.upper == result.details["availability"][3]
+        assert result.details["target_window"] == 6
+
+
+def test_a_route_that_seldom_works_equals_the_product_chain():
+    events = [(0.02, 30), (0.05, 8)]
+    net = network([(n, n + 1, p, {"mttr_hours": hours}) for n, (p, hours) in enumerate(events)])
+    expected = 1 - np.array(product_chain(events, 0.1, 200))
+    assert expected[0] < 0.01 < expected[-1]
+    curve = gr.route_window(net, 0, 2, 0.1, 200).details["availability"]
+    assert curve == pytest.approx(expected, rel=1e-9)
+
+
+@pytest.mark.parametrize("hours", [1, 50])
+def test_it_says_so_where_an_equally_reliable_route_has_another_curve(hours):
+    net = network([("a", "b", 0.9, {"mttr_hours": 1}), ("a", "b", 0.9, {"mttr_hours": hours})])
+    result = gr.route_window(net, "a", "b")
+    assert len(result.warnings) == result.details.get("ties", 0) == (hours != 1)

@@ -1,0 +1,18 @@
+import time
+from types import SimpleNamespace
+
+import pytest
+
+from graphrel.algorithms import compiled, deadline
+
+
+@pytest.fixture
+def keep_time_by(monkeypatch):
+    """Have every time limit read this clock, which a busy machine cannot hurry."""
+
+    def use(now):
+        stand_in = SimpleNamespace(**vars(time) | {"time": now, "perf_counter": now})
+        for module in compiled, deadline:
+            monkeypatch.setattr(module, "time", stand_in)
+
+    return use
