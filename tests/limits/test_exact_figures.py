@@ -45,7 +45,7 @@ INVENTORIES = {
 
 
 def close(figure):
-    return pytest.approx(figure, rel=1e-9, abs=1e-300)
+    return figure and pytest.approx(figure, rel=1e-9, abs=1e-300)
 
 
 def assert_has_the_same_figures(result, exact):

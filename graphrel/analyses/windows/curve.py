@@ -1,14 +1,16 @@
 """From a window's chances to a curve and a Result."""
 
-import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Annotated, Any, NamedTuple
+
+import numpy as np
 
 from graphrel.algorithms.availability import Curve
 from graphrel.algorithms.deadline import Deadline
 from graphrel.algorithms.model import Progress
 from graphrel.analyses.options import Range
+from graphrel.analyses.promises import falls_short
 from graphrel.errors import NoSolutionError
 from graphrel.progress import progress_of
 from graphrel.result import Result
@@ -28,10 +30,10 @@ class Point(NamedTuple):
     up: float
 
     def meets(self, target: float) -> bool:
-        """A float misses 0.99999 by up to its last digit, which is 1e-11 of the downtime."""
         if target < 0.5:
             return self.up >= target * (1 - _ROUNDING)
-        return self.down <= (1 - target) * (1 + _ROUNDING) + math.ulp(target) * (target < 1)
+        is_near = self.down <= 2 * (1 - target) + _ROUNDING  # spares NumPy's call for each retry
+        return is_near and not falls_short(np.asarray(self.down), target)
 
 
 def exact_result(curve: Curve, window: int, target: float | None, deadline: Deadline) -> Result:
