@@ -30,8 +30,8 @@ from graphrel.result import Result
 Results = Mapping[str, Result]
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]")
-_OTHER_FORMATS = (".csv", ".tsv", ".txt", ".gml", ".xml", ".xls", ".xlsx", ".ods")
-_OTHER_FORMATS += (".kml", ".kmz", ".shp", ".gpkg")
+_OTHER_FORMATS = {".csv", ".tsv", ".txt", ".gml", ".xml", ".xls", ".xlsx", ".ods"}
+_OTHER_FORMATS |= {".kml", ".kmz", ".shp", ".gpkg"}
 _LISTS_OF_IDS = ("srlgs", "route", "backup")
 
 
@@ -158,7 +158,11 @@ def _write_graphml(net: Network, path: Path, results: Results) -> None:
 
     graph: nx.MultiGraph[str] = nx.MultiGraph()
     graph.graph.update({name: as_json(value) for name, value in _graph_attributes(net).items()})
-    for key, parts in [("node_lists", [net.sites]), ("edge_lists", [net.links, net.planned])]:
+    owners: dict[str, list[Columns]] = {
+        "node_lists": [net.sites],
+        "edge_lists": [net.links, net.planned],
+    }
+    for key, parts in owners.items():
         columns = (column for part in parts for column in part.properties.items())
         names = list(dict.fromkeys(name for name, cells in columns if list in map(type, cells)))
         graph.graph.update({key: as_json(names)} if names else {})

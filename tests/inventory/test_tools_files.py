@@ -38,6 +38,13 @@ def test_gnpy_in_yang_form(write):
     assert contents(gr.read(request)) == contents(net)
 
 
+def test_gnpy_types_as_typed(write):
+    net = gr.read(write(case("gnpy-yang.json").replace('"Roadm"', '" ROADM "', 1), "n.json"))
+    assert (net.link_ids, net.doubts) == (("Mill--Quay",), ())
+    net = gr.read(write(case("gnpy-yang.json").replace('"Fiber"', '"Fibre"', 1), "n.json"))
+    assert "the type of 'f1' is none of GNPy's" in net.doubts[0]
+
+
 def test_gnpy_workbook_with_an_availability():
     assert gr.read(CASES / "gnpy-availability.xlsx").links.probability.tolist() == [0.95]
 

@@ -6,14 +6,15 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from graphrel.errors import InputError, nearest
+from graphrel.errors import InputError, nearest, some
 from graphrel.inventory.formats.graphs import Attributes, Graph, are_on_earth, graph_records
 from graphrel.inventory.formats.nodelink import objects
-from graphrel.inventory.tables.headers import KILOMETRES
+from graphrel.inventory.tables.headers import KILOMETRES, plain
 from graphrel.inventory.tables.reading import Reading, Records
 from graphrel.network.table import as_text
 
-_FIBRES = ("Fiber", "RamanFiber")
+_FIBRES = ("fiber", "ramanfiber")
+_TYPES = (*_FIBRES, "roadm", "transceiver", "edfa", "multibandamplifier", "fused")
 # GNPy names the fibres of a workbook "fiber (A → B)-CABLE", and adds _(1/2) where it splits one.
 _CABLE = re.compile(r"\)-(.*?)(?:_\(\d+/\d+\))*$")
 
@@ -59,14 +60,19 @@ def read_gnpy_json(origin: str, document: Attributes, reading: Reading) -> Recor
             )
         following[ends[0]].append(ends[1])
 
-    roadms = [uid for uid, element in elements.items() if _type(element) == "Roadm"]
+    if strange := [uid for uid, element in elements.items() if _type(element) not in _TYPES]:
+        reading.doubts.append(
+            f"{origin}: the type of {some(map(repr, strange))} is none of GNPy's, so it counts as "
+            "an amplifier. For a site write Roadm, and for a span Fiber."
+        )
+    roadms = [uid for uid, element in elements.items() if _type(element) == "roadm"]
     ids = {uid: uid.removeprefix("roadm ") for uid in roadms}
     ways: dict[tuple[str, str], list[Line]] = defaultdict(list)
     passed: set[str] = set()
     for roadm in roadms:
         for uid in dict.fromkeys(following[roadm]):
             line = Line(ids[roadm], "", 0.0, ())
-            while uid not in ids and _type(elements[uid]) != "Transceiver":
+            while uid not in ids and _type(elements[uid]) != "transceiver":
                 if uid in passed or len(set(following[uid])) != 1:
                     raise InputError(
                         f"{origin}: the line from {roadm!r} ends, forks or joins another at "
@@ -90,7 +96,7 @@ def read_gnpy_json(origin: str, document: Attributes, reading: Reading) -> Recor
 
 
 def _type(element: Attributes) -> str:
-    return as_text(element.get("type")).rpartition(":")[2]  # YANG may put its module before it
+    return plain(as_text(element.get("type")).rpartition(":")[2])  # YANG may name its module
 
 
 def _degrees(cell: Any) -> Any:

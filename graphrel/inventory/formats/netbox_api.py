@@ -2,6 +2,7 @@
 
 import os
 import re
+from http import HTTPStatus
 from itertools import islice
 from operator import attrgetter
 from typing import Any
@@ -78,7 +79,7 @@ class Server:
         try:
             self.all("plugins.branching", "branches")
         except WithheldError as error:
-            return error.status != requests.codes.not_found
+            return error.status != HTTPStatus.NOT_FOUND
         return True
 
     def close(self) -> None:
