@@ -7,11 +7,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from graphrel.errors import InputError, require_extra
+from graphrel.inventory.formats.delimited import split_delimited
 from graphrel.inventory.formats.maps import is_map, read_map
 from graphrel.inventory.formats.parts import read_file, read_folder, read_sheets
-from graphrel.inventory.formats.spreadsheet import read_delimited_text
+from graphrel.inventory.formats.spreadsheet import read_delimited_text, sheet_table
 from graphrel.inventory.formats.urls import expand_variables, lasting_path
 from graphrel.inventory.formats.workbook import WORKBOOK_STARTS, Workbook
+from graphrel.inventory.tables import apoc
 from graphrel.inventory.tables.files import parse_json, read_bytes, read_text
 from graphrel.inventory.tables.reading import Kind, Reading, Records
 from graphrel.network.table import Table
@@ -106,6 +108,11 @@ def _read_text(path: Path, reading: Reading) -> Records:
     if suffix == ".xml" or start.startswith(("<?xml", "<!")):
         raise InputError(
             f"{origin} is neither GraphML nor SNDlib's XML. Save it as one, or as CSV."
+        )
+    if apoc.HEADER.match(start):
+        sheet = split_delimited(origin, text, lambda cells: "_start" in cells)
+        return apoc.nodes_and_relationships(
+            sheet_table(sheet, lambda cells: "_start" in cells), reading
         )
     _say_what_lies_beside(path, reading)
     return Records(read_delimited_text("links", origin, text, reading))

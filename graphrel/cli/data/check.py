@@ -1,5 +1,6 @@
 """graphrel check: how a source is read, on one screen."""
 
+import re
 from collections.abc import Iterator
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
@@ -35,8 +36,8 @@ _SOURCES = {
     "given": "as given",
     "mtbf": "from MTBF and MTTR",
     "default": "estimated by --default-probability",
-    "length": "estimated from length ({cuts_per_1000_km:g} cuts a year per 1,000 km, "
-    "{repair_hours:g} h to repair)",
+    "length": "estimated from length (--cuts-per-1000-km {cuts_per_1000_km:g}, "
+    "--repair-hours {repair_hours:g})",
     "groups": "failing only with their groups",
 }
 
@@ -74,7 +75,7 @@ def _show(net: "Network", found: "Check") -> None:
     say()
     for table, columns in groupby(found.columns, key=lambda column: column["table"]):
         if others := [_short(each["header"]) for each in columns if not each["meaning"]]:
-            say(f"Other columns of the {table}, kept as properties: {some(others, 8)}")
+            say(f"Other columns of the {_noun(table)}, kept as properties: {some(others, 6)}")
     for line in _probability_lines(found):
         say(line)
     if found.left_out:
@@ -99,9 +100,10 @@ def _column_rows(found: "Check") -> Iterator[list[str]]:
         meaning = _MEANINGS.get(column["meaning"], column["meaning"])
         unit = f", in {column['unit']}" if column["unit"] else ""
         example = _short(column["written"] or "(empty)")
-        if column["read_as"] not in (None, example):
-            example += f" → {column['read_as']}"
-        table = "" if column["table"] == last else column["table"]
+        if read_as := column["read_as"]:
+            is_as_written = read_as.replace(",", "").split()[0] == example.replace(" ", "")
+            example = read_as if is_as_written else f"{example} → {read_as}"
+        table = "" if column["table"] == last else _noun(column["table"])
         yield [table, _short(column["header"]), meaning + unit, example]
         last = column["table"]
 
@@ -110,9 +112,14 @@ def _probability_lines(found: "Check") -> Iterator[str]:
     from graphrel.report.figures import percent
 
     for each in found.probabilities:
-        span = " to ".join(dict.fromkeys(percent(1 - each[end]) for end in ("lowest", "highest")))
+        ends = (re.sub(r"\.?0*%", "%", percent(1 - each[end])) for end in ("lowest", "highest"))
+        span = " to ".join(dict.fromkeys(ends))
         how = _SOURCES[each["source"]].format(**found.estimates)
-        yield f"{counted(each['count'], each['of'][:-1])} up {span}, {how}"
+        yield f"{counted(each['count'], each['of'][:-1])}: up {span}, {how}"
+
+
+def _noun(table: str) -> str:
+    return "groups" if table == "srlgs" else table
 
 
 def _short(text: str) -> str:
