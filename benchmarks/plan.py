@@ -28,6 +28,7 @@ NETWORKS = {
     "europe_nosc": (500, (0, 30), 0.05),
 }
 AFFORDABLE = 8
+NEAREST = 12  # sites, of which a candidate leads to one
 
 
 def topology(name):
@@ -48,7 +49,7 @@ def topology(name):
 
 
 def case(name, candidates, groups, p):
-    """Candidates join random sites to one of their 12 nearest, and cost their length.
+    """Candidates join random sites to one of their nearest, and cost their length.
 
     Each group is 2 to 5 neighbouring links, of which candidates are as likely as any.
     """
@@ -60,7 +61,7 @@ def case(name, candidates, groups, p):
         a = rng.randrange(len(placed))
         pairs = np.stack(np.broadcast_arrays(at[a], at), axis=1)
         km = great_circle_km(pairs[..., 0], pairs[..., 1])
-        b = int(rng.choice(km.argsort()[1:13]))
+        b = int(rng.choice(km.argsort()[1 : NEAREST + 1]))
         if km[b] > 0 and not graph.has_edge(placed[a], placed[b]):
             planned[placed[min(a, b)], placed[max(a, b)]] = km[b]
     rows = [
