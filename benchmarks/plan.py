@@ -102,7 +102,7 @@ def greedy(net, budget, hubs):
     problem = Problem(model_with_planned(net, ())[0], net.planned.length_km, marked, customers)
     planner = Planner(problem, Budget(300, 2**31, 0.0, lambda _: None), gap=0.001)
     choices = (
-        planner.greedy(budget, 1, for_its_cost=each, with_care=True) for each in (True, False)
+        planner.greedy(budget, 1.0, for_its_cost=each, with_care=True) for each in (True, False)
     )
     return min(valued.bounds.low.fails for valued in choices)
 

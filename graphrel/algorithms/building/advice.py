@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from graphrel.algorithms.building.planner import Planner
+from graphrel.algorithms.building.planner import Planner, Stage
 from graphrel.algorithms.building.problem import NOTHING, Problem
 from graphrel.algorithms.building.valuation import TIE, Valued
 from graphrel.algorithms.connectivity.budget import Budget
@@ -12,9 +12,6 @@ from graphrel.algorithms.connectivity.chance import Chance
 _SLICES = 5  # of the budget, on the curve
 _CURVE_GAP = 0.01
 _CLOSE_SECONDS = 2.0  # to value the chosen links exactly
-
-# The share of the time limit that may be used up after each stage.
-_START, _SEARCH, _GREEDY, _CURVE, _AGAIN, _GAINS = 0.3, 0.6, 0.72, 0.85, 0.92, 0.97
 
 
 class Point(NamedTuple):
@@ -44,11 +41,11 @@ class Shortfall(NamedTuple):
 def for_budget(problem: Problem, budget: float, limits: Budget, gap: float) -> Advice:
     planner = Planner(problem, limits, gap)
     if not planner.is_small(budget):
-        planner.greedy(budget, _START)
-    planner.best_within(budget, gap, _SEARCH)
-    if not planner.is_within(budget, 0.0):
+        planner.greedy(budget, share=0.3)
+    planner.best_within(budget, gap, share=0.3)
+    if not planner.is_within(budget, 0.0):  # so that it is never worse than either greedy choice
         for for_its_cost in (True, False):
-            planner.greedy(budget, _GREEDY, for_its_cost=for_its_cost, with_care=True)
+            planner.greedy(budget, share=0.2, for_its_cost=for_its_cost, with_care=True)
     return _advice(planner, budget, gap)
 
 
@@ -56,42 +53,40 @@ def for_target(problem: Problem, harm: float, limits: Budget, gap: float) -> Adv
     """The cheapest choice that does no more than `harm`, and of equally cheap ones the best."""
     planner = Planner(problem, limits, gap)
     value, everything = planner.value, frozenset(range(len(problem.cost)))
-    best, least_cost = None, math.inf
+    least_cost = math.inf
     if value(NOTHING).harm <= harm or value(everything).least_harm <= harm:
         if not planner.is_small(math.inf):
-            planner.greedy(math.inf, _START, harm=harm)
-        best, least_cost = planner.cheapest(harm, gap, _SEARCH)
-    if best is None:
-        most = value.closely(everything, _CLOSE_SECONDS)
-        if most.harm > harm:
-            is_certain = most.least_harm > harm or least_cost == math.inf
-            return Shortfall(value.best_within(math.inf), most.bounds.high, is_certain)
-        best = most
+            planner.greedy(math.inf, share=0.4, harm=harm)
+        least_cost = planner.cheapest(harm, gap, share=0.6)
+    if value.cheapest(harm) is None:
+        value.closely(everything, _CLOSE_SECONDS)
+    if (best := value.cheapest(harm)) is None:
+        most = value(everything)
+        best = value.best_within(math.inf)
+        best = _trimmed(planner, best, best.harm * (1 + TIE), share=0.05)
+        return Shortfall(best, most.bounds.high, most.least_harm > harm or least_cost == math.inf)
     if least_cost < best.cost:
-        greedy = planner.greedy(best.cost, _GREEDY, harm=harm, with_care=True)
-        best = greedy if greedy.harm <= harm else best
-        best = _trimmed(planner, best, harm, _GREEDY)
-    planner.best_within(best.cost, gap, _GREEDY)
+        planner.greedy(best.cost, share=0.3, harm=harm, with_care=True)
+        best = _trimmed(planner, value.cheapest(harm) or best, harm, share=0.3)
+    planner.best_within(best.cost, gap, share=0.2)
     advice = _advice(planner, best.cost, gap)
     cost = advice.curve[-1].best.cost
-    return advice._replace(
-        least_cost=min(least_cost, cost), is_close=least_cost >= cost * (1 - gap)
-    )
+    is_close = least_cost >= cost * (1 - gap)
+    return advice._replace(least_cost=min(least_cost, cost), is_close=is_close)
 
 
 def _advice(planner: Planner, budget: float, gap: float) -> Advice:
     problem, value, limits = planner.problem, planner.value, planner.limits
     slices = sorted({budget * step / _SLICES for step in range(_SLICES)} - {budget})
-    for done, part in enumerate(slices):
-        used = 1 - limits.until(1) / limits.seconds
-        planner.best_within(
-            part, max(gap, _CURVE_GAP), used + (_CURVE - used) / (len(slices) - done)
-        )
-    if not planner.is_within(budget, gap):
-        planner.best_within(budget, gap, _AGAIN)
+    is_close = planner.is_within(budget, gap)
+    for part in slices:
+        planner.best_within(part, max(gap, _CURVE_GAP), share=0.15 if is_close else 0.05)
+    if not is_close:
+        planner.best_within(budget, gap, share=0.85)
+    planner.try_to_prove(budget)
 
     best = value.best_within(budget)
-    best = _trimmed(planner, best, best.harm * (1 + TIE), _GAINS)
+    best = _trimmed(planner, best, best.harm * (1 + TIE), share=0.7)
     best = value.closely(best.choice, min(_CLOSE_SECONDS, limits.until(1)))
     gains = {
         candidate: max(best.bounds.low.above(without.bounds.low), 0.0)
@@ -109,14 +104,11 @@ def _advice(planner: Planner, budget: float, gap: float) -> Advice:
     return Advice(curve, value(NOTHING), gains, planner.method, planner.is_within(budget, gap))
 
 
-def _trimmed(planner: Planner, best: Valued, harm: float, until: float) -> Valued:
+def _trimmed(planner: Planner, best: Valued, harm: float, share: float) -> Valued:
     """Without the links that it does not need to keep to `harm`. The dearest go first."""
-    while True:
+    stage = Stage(planner.limits, share)
+    for _ in range(2):  # the second pass values what is left without each of its links
         for candidate in sorted(best.choice, key=lambda each: -planner.problem.cost[each]):
-            if planner.limits.until(until) <= 0:
-                return best
-            if (without := planner.value(best.choice - {candidate})).harm <= harm:
+            if stage.go_on() and (without := planner.value(best.choice - {candidate})).harm <= harm:
                 best = without
-                break
-        else:
-            return best
+    return best

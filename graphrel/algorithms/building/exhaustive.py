@@ -9,6 +9,7 @@ from graphrel.algorithms.building.problem import NOTHING, Choice, Problem, stret
 from graphrel.algorithms.building.valuation import TIE, Valued, Valuer
 
 _MOST_CHOICES = 200_000
+_WORTH_A_PROOF = 3.0  # seconds, if all choices were valued; most are not
 _FEW_LEFT = 16  # candidates: with more of them built, a network is too wide to value quickly
 
 
@@ -20,6 +21,12 @@ def choice_count(problem: Problem, budget: float) -> float:
         if len(sums) > _MOST_CHOICES:
             return math.inf
     return len(sums)
+
+
+def is_quick(value: Valuer, count: float, spent: float, left: float) -> bool:
+    """Whether to try `count` choices, after `spent` seconds of a search with `left` to go."""
+    seconds = count * value.seconds_each
+    return count <= 1 or seconds < min(max(_WORTH_A_PROOF, 2 * spent), left)
 
 
 def least_harm(value: Valuer, budget: float, go_on: Callable[[], bool]) -> float:

@@ -18,7 +18,6 @@ def next_link(
     choice: Choice,
     spots: WeakSpots,
     budget: float,
-    *,
     for_its_cost: bool,
     go_on: Callable[[], bool],
 ) -> int | None:

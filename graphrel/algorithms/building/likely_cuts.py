@@ -71,7 +71,8 @@ def _branch(
         earlier[root] = True
     trail = np.zeros((3, sites), np.int64)
     # Depth d branches on options[first[d]:first[d + 1]], and has options[at[d]] down.
-    options = np.zeros(len(fails) + 1, np.int64)
+    # An event whose turn has not come at one depth may be an option at the next, too.
+    options = np.zeros(len(fails) * _MOST_EVENTS, np.int64)
     first, at = np.zeros(_MOST_EVENTS + 2, np.int64), np.zeros(_MOST_EVENTS + 1, np.int64)
     chance, rest = np.ones(_MOST_EVENTS + 1), np.ones(_MOST_EVENTS + 1)
     found, cuts, visits = [0][:0], 0, 0

@@ -5,15 +5,12 @@ engine values it, and its cuts join the program. That goes on until the bound is
 """
 
 import math
-from collections.abc import Callable
 from functools import lru_cache
-
-import numpy as np
 
 from graphrel.algorithms.building import exhaustive
 from graphrel.algorithms.building.covering import Covering
 from graphrel.algorithms.building.greedy import next_link
-from graphrel.algorithms.building.problem import NOTHING, Choice, Problem, stretched
+from graphrel.algorithms.building.problem import NOTHING, Choice, Problem
 from graphrel.algorithms.building.valuation import TIE, Valued, Valuer
 from graphrel.algorithms.building.weak_spots import WeakSpots, weak_spots
 from graphrel.algorithms.compiled import clock
@@ -22,19 +19,33 @@ from graphrel.algorithms.connectivity.budget import Budget
 _FINEST = 1e-3  # the least gap that sizes the work on cuts; below it, choices are tried one by one
 _MOST_CUTS = 3000  # learnt from one choice
 _GREEDY_SECONDS = 2.0  # for the start; a greedy choice that needs more is finished later
-_FEW_SECONDS = 1.0  # all choices are tried if that takes no longer
-_FEW_CHOICES = 4096  # or if they are so few, and the engine is quick
-_PROOF_ROUNDS = 3  # after the gap is closed, in the hope of a proof
-_PROOF_SECONDS = 1.0
 _FIRST_SECONDS = 2.0  # for the first program, whose cuts are too few to be worth more
+_PROOF_SECONDS = 2.0  # once the gap is closed, in the hope of a proof
+_PROOF_ROUNDS = 3
 _SAME_COST = 1e-9
 
 
-class Planner:
-    """A search ends at a `gap`, as a share of the avoidable harm or of the cost, or at a time.
+class Stage:
+    """A share of the time that is left."""
 
-    Times are given as the share of the time limit that may be used up by then.
-    """
+    def __init__(self, limits: Budget, share: float) -> None:
+        self._limits, self._started = limits, clock()
+        self._seconds = share * limits.until(1)
+
+    @property
+    def spent(self) -> float:
+        return clock() - self._started
+
+    @property
+    def left(self) -> float:
+        return self._seconds - self.spent
+
+    def go_on(self) -> bool:
+        return self._limits.go_on() and self.left > 0
+
+
+class Planner:
+    """A `gap` is a share of the avoidable harm, or of the cost; a `share` is of the time left."""
 
     def __init__(self, problem: Problem, limits: Budget, gap: float) -> None:
         self.problem, self.limits = problem, limits
@@ -47,37 +58,26 @@ class Planner:
         self._rest: dict[float, float] = {}  # and a bound on the choices that are part of none
         self.value(NOTHING)
 
-    def best_within(self, budget: float, gap: float, until: float) -> None:
+    def best_within(self, budget: float, gap: float, share: float) -> None:
         """Search. The answer is then `value.best_within(budget)`, and the `bound`."""
-        problem, value, go_on = self.problem, self.value, self._timer(until)
-        started, count = clock(), exhaustive.choice_count(problem, budget)
-        tried, rounds_closed, seconds = self._tried.setdefault(budget, set()), 0, _FIRST_SECONDS
-        while go_on() and not self.is_within(budget, 0.0):
-            if self._are_few(count, clock() - started, until):
-                if (bound := exhaustive.least_harm(value, budget, go_on)) > self.bound(budget):
+        stage, count = Stage(self.limits, share), exhaustive.choice_count(self.problem, budget)
+        while stage.go_on() and not self.is_within(budget, 0.0):
+            if exhaustive.is_quick(self.value, count, stage.spent, stage.left):
+                bound = exhaustive.least_harm(self.value, budget, stage.go_on)
+                if bound > self.bound(budget):
                     self._rest[budget], self._tried[budget] = bound, set()
                 return
-            best, round_started = value.best_within(budget), clock()
-            self._learn(best.choice, of_the_best=True)
-            found = self._covering.least_harm(
-                budget, best.harm, tried, gap / 4, min(seconds, self.limits.until(until))
-            )
-            self._rest[budget] = max(self._rest.get(budget, 0.0), found.bound)
-            if found.choice is not None and go_on():
-                # HiGHS may pass the budget by a hair. The choice is then only a bound on its parts.
-                full = self._filled(found.choice, budget)
-                tried.add(full)
-                self._learn(full, of_the_best=False)
-                if not problem.fits(full, budget):
-                    for candidate in full:
-                        value(full - {candidate})
-            elif found.bound == math.inf:
-                break
-            if self.is_within(budget, gap):
-                rounds_closed += 1
-                if rounds_closed > _PROOF_ROUNDS or clock() - round_started > _PROOF_SECONDS:
-                    break
-            seconds = max(seconds, 2 * (clock() - round_started))
+            seconds = stage.left if budget in self._tried else min(stage.left, _FIRST_SECONDS)
+            if not self._propose(budget, gap, seconds) or self.is_within(budget, gap):
+                return
+
+    def try_to_prove(self, budget: float) -> None:
+        """A close bound is often just a few choices short of a proof."""
+        started = clock()
+        for _ in range(_PROOF_ROUNDS):
+            seconds = min(_PROOF_SECONDS - (clock() - started), self.limits.until(1) / 4)
+            if self.is_within(budget, 0.0) or seconds <= 0 or not self._propose(budget, 0, seconds):
+                return
 
     def bound(self, budget: float) -> float:
         """A harm that no choice within the budget is below."""
@@ -94,48 +94,42 @@ class Planner:
         slack = gap * (bound - self.problem.unavoidable) + TIE * bound
         return bound == math.inf or self.value.best_within(budget).harm <= bound + slack
 
-    def cheapest(self, harm: float, gap: float, until: float) -> tuple[Valued | None, float]:
-        """The cheapest choice found that keeps to `harm`, and a cost that none is below."""
-        problem, value, go_on = self.problem, self.value, self._timer(until)
-        started, bound, seconds = clock(), 0.0, _FIRST_SECONDS
-        tried: set[Choice] = set()
-        everything = float(problem.cost.sum())
-        while go_on():
-            best, round_started = self._cheapest_known(harm), clock()
-            cost = best.cost if best else everything
-            if self._are_few(exhaustive.choice_count(problem, cost), clock() - started, until):
-                bound = max(bound, exhaustive.least_cost(value, harm, cost, go_on))
+    def cheapest(self, harm: float, gap: float, share: float) -> float:
+        """Search for `value.cheapest(harm)`. Gives a cost below which no choice keeps to `harm`."""
+        problem, value, stage = self.problem, self.value, Stage(self.limits, share)
+        bound, seconds, tried = 0.0, _FIRST_SECONDS, set[Choice]()
+        while stage.go_on():
+            best = value.cheapest(harm)
+            cost = best.cost if best else math.fsum(problem.cost)
+            count = exhaustive.choice_count(problem, cost)
+            if exhaustive.is_quick(value, count, stage.spent, stage.left):
+                bound = max(bound, exhaustive.least_cost(value, harm, cost, stage.go_on))
                 break
             if best and cost - bound <= max(gap, _SAME_COST) * cost:
                 break
-            if best:
-                self._learn(best.choice, of_the_best=True)
-            found = self._covering.least_cost(
-                harm, cost, tried, gap / 4, min(seconds, self.limits.until(until))
-            )
-            # A choice that was tried may still keep to it, if the engine gave only bounds.
-            undecided = any(value(each).least_harm <= harm for each in tried)
-            bound = bound if undecided else max(bound, found.bound)
+            self._learn(best.choice if best else NOTHING, of_the_best=True)
+            found = self._covering.least_cost(harm, cost, tried, gap / 4, min(seconds, stage.left))
+            # A choice that was tried may keep to it after all, if the engine gave only bounds.
+            if all(value(each).least_harm > harm for each in tried):
+                bound = max(bound, found.bound)
             if found.bound == math.inf:
                 break
-            if found.choice is not None and go_on():
-                valued = value(found.choice)
+            if found.choice is not None and self.limits.go_on():
+                valued, seconds = value(found.choice), math.inf
                 if valued.least_harm <= harm < valued.harm:
-                    valued = value.closely(found.choice, self.limits.until(until) / 4)
+                    valued = value.closely(found.choice, stage.left / 4)
                 if valued.harm > harm:
                     tried.add(found.choice)
-                    self._learn(found.choice, of_the_best=best is None)
-                    self.greedy(cost, until, start=found.choice, harm=harm)
-            seconds = max(seconds, 2 * (clock() - round_started))
-        best = self._cheapest_known(harm)
-        if best and bound >= best.cost * (1 - _SAME_COST):
-            bound = best.cost
-        return best, bound
+                    self._learn(found.choice, of_the_best=False)
+                    self.greedy(cost, 0.1, start=found.choice, harm=harm)
+            seconds *= 2
+        best = value.cheapest(harm)
+        return best.cost if best and bound >= best.cost * (1 - _SAME_COST) else bound
 
     def greedy(
         self,
         budget: float,
-        until: float,
+        share: float,
         *,
         start: Choice = NOTHING,
         harm: float = 0.0,
@@ -143,63 +137,49 @@ class Planner:
         with_care: bool = False,
     ) -> Valued:
         """Add links until the money is spent or the harm is down to `harm`."""
-        choice, go_on, started = start, self._timer(until), clock()
+        choice, value, stage = start, self.value, Stage(self.limits, share)
 
-        def has_time_to_compare() -> bool:
-            return go_on() and (with_care or clock() - started < _GREEDY_SECONDS)
+        def may_compare() -> bool:
+            return stage.left > stage.spent < _GREEDY_SECONDS or (with_care and stage.go_on())
 
-        while go_on() and self.value(choice).harm > harm:
-            if not self.problem.affordable(choice, budget).any():
+        while value(choice).harm > harm and self.problem.affordable(choice, budget).any():
+            if not stage.go_on():
                 break
             spots = self._spots(choice)
-            link = next_link(
-                self.value,
-                choice,
-                spots,
-                budget,
-                for_its_cost=for_its_cost,
-                go_on=has_time_to_compare,
-            )
+            link = next_link(value, choice, spots, budget, for_its_cost, may_compare)
             if link is None:
                 break
             choice |= {link}
-        return self.value(choice)
+        return value(choice)
 
     def is_small(self, budget: float) -> bool:
         """Whether trying every choice is the quickest way."""
-        return self._are_few(exhaustive.choice_count(self.problem, budget), 0.0, 1.0)
+        count = exhaustive.choice_count(self.problem, budget)
+        return exhaustive.is_quick(self.value, count, 0.0, self.limits.until(1) / 4)
 
-    def _are_few(self, count: float, spent: float, until: float) -> bool:
-        seconds = count * self.value.seconds_each
-        worth = max(_FEW_SECONDS * (4 if count <= _FEW_CHOICES else 1), 2 * spent)
-        return count <= 1 or seconds < min(worth, self.limits.until(until))
-
-    def _timer(self, until: float) -> Callable[[], bool]:
-        return lambda: self.limits.go_on() and self.limits.until(until) > 0
+    def _propose(self, budget: float, gap: float, seconds: float) -> bool:
+        """One round of the covering program. Gives whether there may be more to try."""
+        problem, value, started = self.problem, self.value, clock()
+        best, tried = value.best_within(budget), self._tried.setdefault(budget, set())
+        self._learn(best.choice, of_the_best=True)
+        seconds -= clock() - started
+        found = self._covering.least_harm(budget, best.harm, tried, gap / 4, seconds)
+        self._rest[budget] = max(self._rest.get(budget, 0.0), found.bound)
+        if found.choice is not None and self.limits.go_on():
+            full = problem.filled(found.choice, budget)  # so that ruling it out rules out more
+            tried.add(full)
+            self._learn(full, of_the_best=False)
+            if not problem.fits(full, budget):  # HiGHS may pass the budget by a hair
+                for candidate in full:
+                    value(full - {candidate})
+        return found.bound < math.inf
 
     def _find_spots(self, choice: Choice) -> WeakSpots:
         harm = self.value(choice).least_harm
-        return weak_spots(
-            self.problem,
-            choice,
-            harm,
-            missing=self._missing,
-            most=_MOST_CUTS,
-            go_on=self.limits.go_on,
-        )
+        return weak_spots(self.problem, choice, harm, self._missing, _MOST_CUTS, self.limits.go_on)
 
     def _learn(self, choice: Choice, *, of_the_best: bool) -> None:
         if self.method != "covering":
             self.method = "covering"
             self._covering.learn(self._spots(NOTHING).cuts, of_the_best=False)
         self._covering.learn(self._spots(choice).cuts, of_the_best=of_the_best)
-
-    def _filled(self, choice: Choice, budget: float) -> Choice:
-        """With the money that is left spent too, so that ruling it out rules out more."""
-        while (fitting := self.problem.affordable(choice, budget)).any():
-            choice |= {int(np.where(fitting, self.problem.cost, math.inf).argmin())}
-        return choice
-
-    def _cheapest_known(self, harm: float) -> Valued | None:
-        costs = [each.cost for each in self.value.known.values() if each.harm <= harm]
-        return self.value.best_within(stretched(min(costs))) if costs else None

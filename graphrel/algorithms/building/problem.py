@@ -100,6 +100,12 @@ class Problem:
         fitting[list(choice)] = False
         return fitting & self.usable[self.live_count :]
 
+    def filled(self, choice: Choice, budget: float) -> Choice:
+        """With the money that is left spent too, on the cheapest candidates."""
+        while (fitting := self.affordable(choice, budget)).any():
+            choice |= {int(np.where(fitting, self.cost, math.inf).argmin())}
+        return choice
+
     def harm_of(self, chance: Chance) -> float:
         if self.customers is not None:
             return chance.fails

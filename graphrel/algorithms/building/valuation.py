@@ -1,12 +1,14 @@
 """What a choice is worth, by the engine. Each answer is kept."""
 
 import math
+import time
 from typing import NamedTuple
 
 from graphrel.algorithms.building.problem import Choice, Problem, stretched
 from graphrel.algorithms.compiled import clock
 from graphrel.algorithms.connectivity.budget import Budget
 from graphrel.algorithms.connectivity.chance import Bounds, Chance
+from graphrel.algorithms.connectivity.reach.every_site import reach_of
 from graphrel.algorithms.connectivity.whole_network import solve
 
 TIE = 1e-12  # harms that differ by a smaller share are equal but for rounding
@@ -46,7 +48,7 @@ class Valuer:
 
     def __call__(self, choice: Choice) -> Valued:
         if choice not in self.known:
-            started = clock()
+            started, on_cpu = clock(), time.thread_time()
             tolerance = self._slack * self._scale * (self.seconds_each > _QUICK)
             seconds = min(_SHARE * self.limits.seconds, _MOST_SECONDS)
             valued = self._solve(choice, seconds, tolerance)
@@ -56,7 +58,8 @@ class Valuer:
                 tolerance = self._slack * min(valued.bounds.low)
                 valued = self._solve(choice, seconds, tolerance)
             self.known[choice], self._scale = valued, min(valued.bounds.low)
-            self._seconds += clock() - started
+            # A busy machine should decide as a quiet one does.
+            self._seconds += min(clock() - started, time.thread_time() - on_cpu)
             self.limits.go_on()
         return self.known[choice]
 
@@ -77,6 +80,11 @@ class Valuer:
             best = other if other.beats(best) else best
         return best
 
+    def cheapest(self, harm: float) -> Valued | None:
+        """Of the choices that were valued and keep to `harm`; the best, if several are."""
+        costs = [each.cost for each in self.known.values() if each.harm <= harm]
+        return self.best_within(min(costs)) if costs else None
+
     def _solve(self, choice: Choice, seconds: float, tolerance: float) -> Valued:
         problem, model = self.problem, self.problem.built(choice)
         seconds = max(min(seconds, self.limits.until(1)), _QUICK)
@@ -84,8 +92,6 @@ class Valuer:
         if (customers := problem.customers) is None:
             answer = solve(model, problem.marked, budget)
             return self._valued(choice, answer.bounds, answer.limit)
-        from graphrel.algorithms.connectivity.reach.every_site import reach_of
-
         reach = reach_of(model, problem.marked, budget)
         low = Chance(float(customers @ reach.available), float(customers @ reach.unavailable))
         high = Chance(

@@ -27,7 +27,6 @@ def weak_spots(
     problem: Problem,
     choice: Choice,
     harm: float,
-    *,
     missing: float,
     most: int,
     go_on: Callable[[], bool],

@@ -55,7 +55,7 @@ def summarise(net: Network, result: Result) -> Summary:
 
 
 def _money(result: Result, amount: float) -> str:
-    figure = f"{amount:,.0f}" if amount >= 100 else f"{amount:.4g}"
+    figure = f"{amount:,.0f}" if amount >= 100 else f"{amount:.3g}"
     return f"{figure} km" if result.details["cost_source"] == "length_km" else figure
 
 
