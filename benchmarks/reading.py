@@ -56,7 +56,8 @@ def main():
         print(f"This needs a clone whose history reaches commit {BEFORE}.")
         return
     with tempfile.TemporaryDirectory() as folder:
-        tarfile.open(fileobj=io.BytesIO(archive.stdout)).extractall(folder, filter="data")
+        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as package:
+            package.extractall(folder, filter="data")
         tiny, path = Path(folder, "tiny.csv"), Path(folder, "links.csv")
         files = {"Ids and probabilities": plain, "No ids, a status and units": with_status}
         for name, lines in list(files.items())[: 1 if is_short else None]:

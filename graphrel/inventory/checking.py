@@ -66,7 +66,10 @@ def _probabilities(net: Network) -> list[dict[str, Any]]:
     sources = np.array(net.links.probability_source)
     sets = [("links", source, net.links.probability[sources == source]) for source in SOURCES]
     sets.append(("sites", "given", net.sites.availability[net.sites.availability < 1]))
-    sets.append(("groups", "given", net.groups.probability))
+    found = net.groups.properties.get("found", [None] * len(net.groups))
+    is_corridor = np.array([how == "corridor" for how in found], np.bool_)
+    sets.append(("groups", "given", net.groups.probability[~is_corridor]))
+    sets.append(("corridors", "links", net.groups.probability[is_corridor]))
     return [
         {"of": of, "source": source, "count": len(values)}
         | {"lowest": float(values.min()), "highest": float(values.max())}

@@ -16,8 +16,8 @@ from graphrel.inventory.tables.files import check_encoding
 from graphrel.inventory.tables.headers import GEOMETRY, plain
 from graphrel.inventory.tables.reading import KINDS, Reading, Records
 from graphrel.network import Network
+from graphrel.network.building import network_of, told
 from graphrel.network.intake import Header, Keep, checked_keep
-from graphrel.network.network import network_of, told
 from graphrel.network.probability import given_estimates
 from graphrel.network.records import listed
 from graphrel.network.sifting import sift

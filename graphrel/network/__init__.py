@@ -1,5 +1,6 @@
 """Network, its columns, and the one path from tables of cells to it."""
 
+from graphrel.network.building import build_network
 from graphrel.network.network import (
     PLACES,
     PLANNED,
@@ -8,7 +9,6 @@ from graphrel.network.network import (
     Network,
     Selection,
     SiteId,
-    build_network,
 )
 
 __all__ = [

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -84,22 +85,36 @@ def _is_measured_on_the_map(links: Links) -> BoolArray:
     return _is_estimated(links) & np.isnan(links.length_km)
 
 
+def _named(links: Links, is_odd: BoolArray) -> str:
+    ids = [repr(links.ids[link]) for link in np.flatnonzero(is_odd)]
+    return f"{counted(len(ids), 'link')} ({some(ids, 3)})"
+
+
+def repair_doubts(links: Links) -> Iterator[str]:
+    is_instant = (links.mttr_hours == 0) & (links.probability == 1)
+    if is_instant.any():
+        is_instant &= np.isin(links.probability_source, ["mtbf", "length"])
+    if is_instant.any():
+        yield (
+            f"The time to repair is 0 for {_named(links, is_instant)}, and so such a link is never "
+            "down. Give the real time, or leave it empty."
+        )
+
+
 def length_doubts(sites: Sites, links: Links) -> Iterator[str]:
     """Of the lengths that probabilities are estimated from."""
     is_estimated = _is_estimated(links)
     if not is_estimated.any():
         return
 
-    def named(is_odd: BoolArray) -> str:
-        ids = [repr(links.ids[link]) for link in np.flatnonzero(is_odd)]
-        return f"{counted(len(ids), 'link')} ({some(ids, 3)})"
-
-    if (is_zero := is_estimated & (links.probability == 1)).any():
+    named = partial(_named, links)
+    straight = great_circle_km(sites.latitude[links.ends], sites.longitude[links.ends])
+    distance = np.where(np.isnan(links.length_km), straight, links.length_km)
+    if (is_zero := is_estimated & (links.probability == 1) & (distance < 1e-6)).any():
         yield (
             f"The length is 0 for {named(is_zero)}, and so the estimate is that such a link never "
             "fails. Give it a length or a probability, or pass --default-probability."
         )
-    straight = great_circle_km(sites.latitude[links.ends], sites.longitude[links.ends])
     is_placed = is_estimated & (straight > 1) & (links.length_km > 0) & (not _is_a_drawing(sites))
     ratio = links.length_km / np.where(is_placed, straight, np.nan)
     remedy = 'If the lengths are not in km, name their unit in the header, as in "length (m)".'

@@ -24,7 +24,9 @@ _PLAIN_NUMBERS = {float, int, type(None)}
 
 
 def is_empty(cell: object) -> bool:
-    return cell is None or cell == "" or (isinstance(cell, float) and math.isnan(cell))
+    if isinstance(cell, str):
+        return not cell
+    return cell is None or (isinstance(cell, float) and math.isnan(cell))
 
 
 def as_text(cell: object) -> str:

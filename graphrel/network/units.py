@@ -45,7 +45,7 @@ _UNKNOWN = spellings(
 _REMARKS = spellings(
     "in en of avg average mean median est estimate estimated approx total actual measured "
     "calculated optical route fibre fiber cable geodesic target contract contractual sla typical "
-    "max float double int long"
+    "otdr gis straight air line sheath physical design trasse max float double int long"
 )
 _A_UNIT = spellings("unit units uom einheit unité unidad unidade eenheid")
 _STEMS = {
@@ -54,6 +54,7 @@ _STEMS = {
     "mttr_hours": spellings("mttr repair repair_time time"),
 }
 
+_NO_UNIT = re.compile(r"(?i)\[?h+\]?:mm(:ss)?|\b20\d\d\b")  # a clock's form, or a year
 _CLOCK = re.compile(r"(.*?)(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _PART = re.compile(r"(\d+(?:\.\d+)?) *([^\W\d]+)[ ,]*")
 _ISO_DURATION = re.compile(r"p((?:[\d.]+[ymwd])*)(?:t((?:[\d.]+[hms])+))?")
@@ -61,17 +62,20 @@ _ISO_DURATION = re.compile(r"p((?:[\d.]+[ymwd])*)(?:t((?:[\d.]+[hms])+))?")
 
 def header_unit(origin: str, column: str, header: str) -> str | None:
     """The unit that the header of a length or a time names. One that is unknown is refused."""
-    known, all_words = UNITS[column], words(header)
-    bracketed = [word for part in re.findall(r"[(\[{](.*?)[)\]}]", header) for word in words(part)]
+    known, bare = UNITS[column], _NO_UNIT.sub("", header)
+    all_words = words(bare)
+    bracketed = [word for part in re.findall(r"[(\[{](.*?)[)\]}]", bare) for word in words(part)]
     # A single letter, or "in" or "min", is a unit only at the end: "Min repair time in hours".
-    placed = [
-        word for word in all_words if (len(word) > 1 and word not in ("in", "min", "mon", "tag"))
+    inner = [word for word in all_words if len(word) > 1 and word not in ("in", "min", "tag")]
+    found = {UNIT_OF[word] for word in [*inner, *all_words[-1:]] if UNIT_OF.get(word) in known}
+    last = all_words[-1] if len(all_words) > 1 else ""
+    strange = [
+        word for word in bracketed if word not in _REMARKS and UNIT_OF.get(word) not in known
     ]
-    found = {UNIT_OF[word] for word in [*placed, *all_words[-1:]] if word in UNIT_OF}
-    strange = [word for word in bracketed if word not in UNIT_OF and word not in _REMARKS]
     if found and not any(map(str.isdigit, "".join(strange))):
         strange = []
-    if len(found) > 1 or found - known.keys() or strange or _UNKNOWN.intersection(all_words):
+    is_of_another_kind = last in UNIT_OF and UNIT_OF[last] not in known
+    if len(found) > 1 or is_of_another_kind or strange or _UNKNOWN.intersection(all_words):
         raise InputError(
             f"{origin}: graphrel does not know the unit of {header!r}. Give it in "
             f"{', '.join(known)}, and say which in the header. To do without it, pass "

@@ -76,7 +76,12 @@ _FOREMOST = {
 FAILING = spellings("failure failures fail failing failed outage outages down downtime ausfall")
 _CHANCE = spellings("probability prob proba pr p likelihood chance")
 _OF_A_RATE = spellings("rate per annual annually yearly monthly ppm ppb fit")
-_FILLERS = spellings("of the link circuit cable fibre fiber span route site node group total")
+_FILLERS = {
+    "links": spellings("of the total link circuit cable fibre fiber span route"),
+    "sites": spellings("of the site node"),
+    "srlgs": spellings("of the group srlg"),
+    "services": spellings("of the service"),
+}
 _LENGTH_UNITS = spellings("miles mileage meters metres feet footage kilometers kilometres")
 _IMPORT_TYPE = re.compile(r"(.+):(int|long|float|double|boolean|byte|short|char|string)(\[\])?")
 _IMPORT_ROLE = re.compile(r".*:(ID|START_ID|END_ID)(\(.*\))?")
@@ -132,13 +137,13 @@ def usual_column(kind: Kind, header: str) -> str | None:
     unit = UNIT_OF.get(parts[-1]) if parts else None
     if unit:
         parts = parts[:-2] if parts[-2:-1] == ["in"] else parts[:-1]
-    core = [word for word in parts if word not in _FILLERS]
+    core = [word for word in parts if word not in _FILLERS[kind]]
     column = known.get("".join(parts)) or known.get("".join(core))
     if len(core) == 2 and FAILING.intersection(core) and _CHANCE.intersection(core):
         column = known.get("unavailability")
     if not core and unit and words(header)[-1] in _LENGTH_UNITS:
         column = known.get("length")
-    if column in UNITS:
+    if column in UNITS and (unit is None or unit in UNITS[str(column)]):
         return column
     if column in (*WORKING, "sla") and unit in (None, "%"):
         return column

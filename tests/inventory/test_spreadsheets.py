@@ -20,7 +20,10 @@ def as_csv(rows, **dialect):
 
 
 def each_cell(change):
-    return lambda rows: [[change(cell) for cell in row] for row in rows]
+    """A course is left alone, since WKT has a spelling of its own."""
+    return lambda rows: [
+        [cell if cell.startswith("LINESTRING") else change(cell) for cell in row] for row in rows
+    ]
 
 
 def each_header(change):
@@ -54,7 +57,9 @@ WAYS_OF_SAVING = {
     "Excel's hint": lambda rows: "sep=;\r\n" + as_csv(rows, delimiter=";"),
     "percentages": lambda rows: as_csv(each_cell(percentage)(rows)),
     "all quoted": lambda rows: as_csv(rows, quoting=csv.QUOTE_ALL),
-    "spaces around quotes": lambda rows: as_csv(rows, quoting=csv.QUOTE_ALL).replace(",", " , "),
+    "spaces around quotes": lambda rows: as_csv(rows, quoting=csv.QUOTE_ALL).replace(
+        '","', '" , "'
+    ),
     "stray spaces": lambda rows: as_csv(each_cell(lambda cell: f" {cell}\xa0")(rows)),
     "a title": lambda rows: "Links, sites, and more\n\n" + as_csv(rows, delimiter=";"),
     "comments": lambda rows: "# made up\n" + as_csv(rows) + "# the end\n",

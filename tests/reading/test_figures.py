@@ -36,6 +36,7 @@ def test_lengths(headers, cells, km, read):
         ("MTTF [weeks],Repair time (min)", "5.9226190476190474,300"),
         ("mtbf,mtbf_unit,mttr,mttr_unit", "59700,min,5,hours"),
         ("Mean time to failure,MTTR", "995,5:00"),
+        ("MTBF (2023),MTTR (hh:mm)", "995,05:00"),
         ("MTBF,MTTR", "41d 11h,PT5H"),
         ("MTBF (Tage),Reparaturzeit (Std)", "41.458333333333336,5"),
         ("km,P(failure)", "40,0.005"),
@@ -148,6 +149,7 @@ def test_following_a_hint_gives_the_right_figure(headers, cells, read):
         ("length\na,b,42000", None, "would reach round the Earth"),
         ("length\na,b,26000", "id,lat,lon\na,52.1,5.1\nb,52.3,4.9", "100 times the straight line"),
         ("length\na,b,19", "id,lat,lon\na,52.1,5.1\nb,52.3,4.9", "less than the straight line"),
+        ("mtbf,mttr\na,b,900,0", None, "The time to repair is 0 for 1 link"),
         ("km\na,?,1", "id\na\n?", "The site '?' looks like a placeholder"),
     ],
 )

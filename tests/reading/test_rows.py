@@ -28,6 +28,7 @@ def test_a_status_in_many_spellings(header, live, planned, dead, read):
     net = read(f"id,from,to,km,{header}\n1,a,b,5,{live}\n2,a,b,5,{planned}\n3,a,c,5,{dead}")
     assert (net.link_ids, net.planned.ids, net.site_ids) == (("1",), ("2",), ("a", "b"))
     assert (sum(net.skipped.values()), net.doubts) == (1, ())
+    assert "no live link ends at c," in net.warnings[0]
 
 
 @pytest.mark.parametrize(

@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from graphrel.network import Network
 
 _WIDEST_CELL = 24
-_ROWS_OF_A_SECTION = 5
+_ROWS_OF_A_SECTION = 50
+_ZEROS = re.compile(r"(?:(\.\d*[1-9])|\.)0*%")
 _MEANINGS = {
     "source": "one end",
     "target": "other end",
@@ -38,6 +39,7 @@ _SOURCES = {
     "default": "estimated by --default-probability",
     "length": "estimated from length (--cuts-per-1000-km {cuts_per_1000_km:g}, "
     "--repair-hours {repair_hours:g})",
+    "links": "taken from their links",
     "groups": "failing only with their groups",
 }
 
@@ -84,7 +86,10 @@ def _show(net: "Network", found: "Check") -> None:
     for title, headers, rows in net.as_read.sections:
         say(f"\n{title}", "bold")
         cells = [[some(map(str, c)) if isinstance(c, list) else c for c in row] for row in rows]
-        show_table(headers, cells, most=_ROWS_OF_A_SECTION)
+        if cells:
+            show_table(headers, cells, most=_ROWS_OF_A_SECTION)
+        else:
+            say("None found.")
     say()
     for note in found.notes:
         say(f"Note: {note}")
@@ -112,7 +117,7 @@ def _probability_lines(found: "Check") -> Iterator[str]:
     from graphrel.report.figures import percent
 
     for each in found.probabilities:
-        ends = (re.sub(r"\.?0*%", "%", percent(1 - each[end])) for end in ("lowest", "highest"))
+        ends = (_ZEROS.sub(r"\1%", percent(1 - each[end])) for end in ("lowest", "highest"))
         span = " to ".join(dict.fromkeys(ends))
         how = _SOURCES[each["source"]].format(**found.estimates)
         yield f"{counted(each['count'], each['of'][:-1])}: up {span}, {how}"

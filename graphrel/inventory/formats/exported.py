@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from graphrel.network import Network
-from graphrel.network.choosing import stages
 from graphrel.network.columns import Links, Services
 from graphrel.network.intake import Intake, Kind
+from graphrel.network.sifting.choosing import stages
 from graphrel.network.status import Stage
 from graphrel.network.table import Table
 

@@ -16,8 +16,8 @@ from graphrel.inventory.maps.points import Points
 from graphrel.inventory.maps.shapes import looks_like_a_shape, shape_column, shapes_in
 from graphrel.inventory.tables.reading import Kind, Reading, Records
 from graphrel.inventory.tables.standard import unused_name
-from graphrel.network.choosing import stages
 from graphrel.network.courses import GEOMETRY, JUNCTION, Shape
+from graphrel.network.sifting.choosing import stages
 from graphrel.network.status import Stage
 from graphrel.network.table import FloatArray, Table, is_empty
 

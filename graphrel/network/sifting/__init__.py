@@ -1,11 +1,19 @@
 """From the rows of a source to a row for each link. The same for every format, and in place."""
 
-from graphrel.network.choosing import choose_rows
-from graphrel.network.figures import adopt_figures, figure_doubts, with_promised_availability
-from graphrel.network.folding import fold
 from graphrel.network.intake import KINDS, Intake, Records
-from graphrel.network.memberships import shared_risk_doubts, with_all_groups, without_idle_groups
-from graphrel.network.near_misses import near_misses
+from graphrel.network.sifting.choosing import choose_rows
+from graphrel.network.sifting.figures import (
+    adopt_figures,
+    figure_doubts,
+    with_promised_availability,
+)
+from graphrel.network.sifting.folding import fold
+from graphrel.network.sifting.memberships import (
+    shared_risk_doubts,
+    with_all_groups,
+    without_idle_groups,
+)
+from graphrel.network.sifting.near_misses import near_misses
 from graphrel.network.units import with_header_units, with_unit_columns
 
 

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 
 from graphrel.errors import InputError, counted, nearest, some
 from graphrel.network.intake import Intake, Kind, Records
-from graphrel.network.records import LINK_COLUMNS, listed
+from graphrel.network.records import LINK_COLUMNS, PLACEHOLDERS, listed
 from graphrel.network.spelling import folded
 from graphrel.network.status import Stage, Statuses, statuses, unheeded_status, unknown_words
 from graphrel.network.table import Table
@@ -153,29 +154,48 @@ def _follow_sites(
             f"is left out ({counted(len(clash), 'link')}). To keep such sites, pass "
             "--column sites.status="
         )
+    return _unlinked_sites(links, ends, sites, gone, intake)
+
+
+def _unlinked_sites(
+    links: _Verdicts,
+    ends: list[tuple[str, str]],
+    sites: Table | None,
+    gone: dict[str, str],
+    intake: Intake,
+) -> dict[str, str]:
+    """A site that only idle links reach goes with them. A listed one stays, and is cut off."""
     idle = links.out.keys() | links.planned.keys()
-    linked = {end for row, pair in enumerate(ends) if row not in idle for end in pair}
-    unlinked = {end: row for row in sorted(idle) for end in ends[row] if end not in linked}
-    listed_sites = set() if sites is None else set(sites.texts("id")) - intake.implied_sites
+    unlinked = {end for row in idle for end in ends[row]} - gone.keys()
+    unlinked.difference_update(
+        chain.from_iterable(pair for row, pair in enumerate(ends) if row not in idle)
+    )
+    declared = set() if sites is None else set(sites.texts("id")) - intake.implied_sites
     unwanted = {end for row, why in links.out.items() if _NOT_KEPT in why for end in ends[row]}
-    going = {
-        site: "has no link that counts"
-        for site in unlinked.keys() - gone.keys()
-        if site not in listed_sites or site in unwanted
-    }
+    cut_off = (unlinked & declared) - unwanted
+    going = dict.fromkeys(unlinked - cut_off, "has no link that counts")
     _at_sites(links, ends, dict.fromkeys(going, "is not in the live network"))
-    if sites is not None:
-        strangers = going.keys() - listed_sites - intake.implied_sites - {""}
-        if named := sorted({end for row in links.planned for end in ends[row]} & strangers):
-            intake.doubts.append(
-                f"{table.origin}: planned links end at {some(map(repr, named))}, which "
-                f"{sites.origin} does not list, so they are left out. List each, or correct it."
-            )
-        if cut_off := sorted(unlinked.keys() - gone.keys() - going.keys()):
+
+    strangers = going.keys() - declared - intake.implied_sites - unwanted
+    strangers = {site for site in strangers if site and site.lower() not in PLACEHOLDERS}
+    origin = links.table.origin
+    if sites is None:
+        if strangers:
             intake.warnings.append(
-                f"{sites.origin}: no live link reaches {some(cut_off)}. If a site is not in "
-                "service either, give it a status."
+                f"{origin}: no live link ends at {some(sorted(strangers))}, so the network is "
+                "taken to have no such site. To count one as cut off, list the sites with --sites."
             )
+        return going
+    if named := sorted({end for row in links.planned for end in ends[row]} & strangers):
+        intake.doubts.append(
+            f"{origin}: planned links end at {some(map(repr, named))}, which {sites.origin} does "
+            "not list, so they are left out. List each, or correct it."
+        )
+    if cut_off:
+        intake.warnings.append(
+            f"{sites.origin}: no live link reaches {some(sorted(cut_off))}. If a site is not in "
+            "service either, give it a status."
+        )
     return going
 
 

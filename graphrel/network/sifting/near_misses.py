@@ -6,10 +6,10 @@ from difflib import get_close_matches
 from itertools import islice
 
 from graphrel.errors import InputError
-from graphrel.network.figures import lacks_figures
 from graphrel.network.intake import Intake, Kind, Records
 from graphrel.network.probability import PROBABILITY_COLUMNS
 from graphrel.network.records import LINK_COLUMNS, SITE_COLUMNS
+from graphrel.network.sifting.figures import lacks_figures
 from graphrel.network.spelling import plain, spellings, words
 from graphrel.network.table import Table, as_text, is_empty
 from graphrel.network.units import UNITS, header_unit

@@ -1,29 +1,17 @@
 """Rows that are one link: its two directions, a row for each of its groups, a row pasted twice."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator, Set
 from dataclasses import replace
-from typing import Any
-
-import numpy as np
 
 from graphrel.errors import counted
 from graphrel.network.intake import Intake
-from graphrel.network.probability import PROBABILITY_COLUMNS
-from graphrel.network.records import LINK_COLUMNS, listed
+from graphrel.network.sifting.rows import Rows
 from graphrel.network.spelling import plain, spellings
-from graphrel.network.table import FloatArray, Table, is_empty
-from graphrel.network.units import hours
+from graphrel.network.table import Table
 
-# Of two rows' figures, a link takes the one that promises less: the lower, or the higher.
-_WORSE = {
-    **dict.fromkeys(["probability", "availability", "mtbf_hours"], -1),
-    **dict.fromkeys(["unavailability", "mttr_hours", "length_km", "cost"], 1),
-}
 _NAMES = spellings("name link_name circuit_name line_name cid ref reference bezeichnung nom nombre")
 
-_POINT = re.compile(r"-?[\d.]+ -?[\d.]+")
 
 _Pair = tuple[int, int]
 
@@ -32,7 +20,7 @@ def fold(
     table: Table, planned: Set[int], intake: Intake, handle: str | None
 ) -> tuple[Table, Table]:
     """The live and the planned links, a row each. `handle` is a column that lists their rows."""
-    rows = _Rows(table, handle)
+    rows = Rows(table, handle)
     parallel = list(rows.parallel(planned))
     if parallel:
         _join_rows_of_one_id(rows, parallel, intake)
@@ -46,90 +34,7 @@ def fold(
     )
 
 
-class _Rows:
-    """The links' cells, while rows are joined."""
-
-    def __init__(self, table: Table, handle: str | None) -> None:
-        self.table, self.handle = table, handle
-        self.columns: dict[str, Any] = dict(table.columns)
-        if handle:
-            self.columns[handle] = [[cell] for cell in table.columns[handle]]
-        self.ids, self.sources, self.targets = map(table.texts, ("id", "source", "target"))
-        self.joined: set[int] = set()  # the rows that have gone into another
-        self.properties = [name for name in self.columns if name not in {*LINK_COLUMNS, handle}]
-        self._figures = [table.columns[name] for name in _WORSE if name in table.columns]
-        self._numbers: dict[str, FloatArray] = {}
-
-    def are_meant(self, intake: Intake) -> bool:
-        """Whether each row is known to be a link of its own, as in graphrel's exports."""
-        return intake.parallel_is_meant or "probability_source" in self.columns
-
-    def parallel(self, planned: Set[int]) -> Iterator[list[int]]:
-        """The sets of rows that join the same two sites. Hashes single out the few to look at."""
-        keys = np.fromiter(map(hash, self.sources), np.int64, len(self.sources))
-        keys ^= np.fromiter(map(hash, self.targets), np.int64, len(self.targets))
-        order = np.argsort(keys)
-        is_as_next = keys[order[1:]] == keys[order[:-1]]
-        between: dict[tuple[str, str, bool], list[int]] = defaultdict(list)
-        for row in np.union1d(order[1:][is_as_next], order[:-1][is_as_next]).tolist():
-            a, b = self.sources[row], self.targets[row]
-            if a and b and a != b:
-                between[(a, b, row in planned) if a < b else (b, a, row in planned)].append(row)
-        return (each for each in between.values() if len(each) > 1)
-
-    def left(self, rows: list[int]) -> list[int]:
-        return [row for row in rows if row not in self.joined]
-
-    def figures(self, row: int) -> str:
-        return str([None if is_empty(cells[row]) else cells[row] for cells in self._figures])
-
-    def groups(self, row: int) -> list[str]:
-        return sorted(listed(self.columns["srlgs"][row])) if "srlgs" in self.columns else []
-
-    def others(self, row: int) -> str:
-        return str([self.columns[name][row] for name in self.properties])
-
-    def contradict(self, a: int, b: int) -> bool:
-        pairs = ((cells[a], cells[b]) for cells in self._figures)
-        return any(x != y and not is_empty(x) and not is_empty(y) for x, y in pairs)
-
-    def run_apart(self, a: int, b: int) -> bool:
-        """Whether both have a course, and not the same one in either direction."""
-        cells = self.columns.get("geometry")
-        if not (cells and type(cells[a]) is type(cells[b]) is str and cells[a] and cells[b]):
-            return False
-        return set(_POINT.findall(cells[a])) != set(_POINT.findall(cells[b]))
-
-    def join(self, kept: int, other: int) -> None:
-        if not self.joined:
-            self.columns = {name: list(cells) for name, cells in self.columns.items()}
-        self.joined.add(other)
-        for name, cells in self.columns.items():
-            if cells[kept] == cells[other] or is_empty(cells[other]):
-                continue
-            if name == self.handle:
-                cells[kept] += cells[other]
-            elif name == "srlgs":
-                cells[kept] = [*self.groups(kept), *self.groups(other)]
-            elif name not in LINK_COLUMNS and self.sources[kept] != self.sources[other]:
-                continue  # it may be about one end, as a port is
-            elif is_empty(cells[kept]) or (name in _WORSE and self._is_worse(name, other, kept)):
-                cells[kept] = cells[other]
-                if name in self._numbers:
-                    self._numbers[name][kept] = self._numbers[name][other]
-
-    def _is_worse(self, name: str, row: int, than: int) -> bool:
-        if name not in self._numbers:
-            table = replace(self.table, columns=self.columns)
-            if name in PROBABILITY_COLUMNS:
-                self._numbers[name] = table.probabilities(name)
-            else:
-                is_time = name.endswith("_hours")
-                self._numbers[name] = hours(table, name) if is_time else table.numbers(name)
-        return bool(_WORSE[name] * (self._numbers[name][row] - self._numbers[name][than]) > 0)
-
-
-def _join_rows_of_one_id(rows: _Rows, parallel: list[list[int]], intake: Intake) -> None:
+def _join_rows_of_one_id(rows: Rows, parallel: list[list[int]], intake: Intake) -> None:
     """Any other rows of one id are left, for the id to be refused as used twice."""
     for each in parallel:
         first: dict[tuple[str, str], int] = {}
@@ -149,7 +54,7 @@ def _join_rows_of_one_id(rows: _Rows, parallel: list[list[int]], intake: Intake)
                 intake.skipped["row repeats another of the same id"] += 1
 
 
-def _opposite_pairs(rows: _Rows, each: list[int]) -> Iterator[_Pair]:
+def _opposite_pairs(rows: Rows, each: list[int]) -> Iterator[_Pair]:
     """Rows in opposite directions, paired by their ids, else by their figures, else anyhow."""
     source = rows.sources[each[0]]
     there = [row for row in each if rows.sources[row] == source]
@@ -177,7 +82,7 @@ def _opposite_pairs(rows: _Rows, each: list[int]) -> Iterator[_Pair]:
         there, back = unpaired, [row for left in waiting.values() for row in left]
 
 
-def _join_directions(rows: _Rows, parallel: list[list[int]], intake: Intake) -> None:
+def _join_directions(rows: Rows, parallel: list[list[int]], intake: Intake) -> None:
     if intake.both_ways == "two" or (intake.both_ways is None and rows.are_meant(intake)):
         return
     pairs = [pair for each in parallel for pair in _opposite_pairs(rows, rows.left(each))]
@@ -213,7 +118,7 @@ def _join_directions(rows: _Rows, parallel: list[list[int]], intake: Intake) -> 
         rows.join(*sorted(pair, key=lambda row: (not ids[row], ids[row], rows.sources[row])))
 
 
-def _both_ways(rows: _Rows, pairs: list[_Pair]) -> str:
+def _both_ways(rows: Rows, pairs: list[_Pair]) -> str:
     first = min(map(max, pairs))
     return (
         f"{rows.table.where(first)}: {rows.sources[first]} – {rows.targets[first]} is listed in "
@@ -221,7 +126,7 @@ def _both_ways(rows: _Rows, pairs: list[_Pair]) -> str:
     )
 
 
-def _repeats(rows: _Rows, parallel: list[list[int]]) -> str | None:
+def _repeats(rows: Rows, parallel: list[list[int]]) -> str | None:
     repeats = []
     for each in parallel:
         seen = set()
@@ -239,7 +144,7 @@ def _repeats(rows: _Rows, parallel: list[list[int]]) -> str | None:
     )
 
 
-def _same_names(rows: _Rows, parallel: list[list[int]]) -> str | None:
+def _same_names(rows: Rows, parallel: list[list[int]]) -> str | None:
     """Rows that share a name, or all their properties, and differ in groups, may be one link."""
     if "srlgs" not in rows.columns:
         return None
@@ -262,7 +167,7 @@ def _same_names(rows: _Rows, parallel: list[list[int]]) -> str | None:
     return None
 
 
-def _tells_links_apart(rows: _Rows, name: str) -> bool:
+def _tells_links_apart(rows: Rows, name: str) -> bool:
     """Whether each of a column's values stays with one pair of sites, as a link's name does."""
     if any(rows.ids) or not all(type(cell) is str and cell for cell in rows.columns[name]):
         return False

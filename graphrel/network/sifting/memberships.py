@@ -17,8 +17,9 @@ _ORDINAL = r"(primary|secondary|first|second|third|other|extra|additional|\d+(st
 _ANOTHER = re.compile(rf"{_ORDINAL}?{_GROUP}(\d+|[a-d]|{_ORDINAL})?")
 _NO_GROUP = spellings("n/a none null") | {""}
 _MEMBERS = spellings("links link_ids members member_links circuits edges")
-_SHARED = spellings(
-    "bundle cable cables duct ducts conduit conduits trench trunk sheath devices kabel rohr trasse"
+_SHARED = re.compile(
+    r"(fib(re|er))?(bundle|cable|duct|conduit|trench|trunk|sheath|devices|kabel|rohr|trasse)s?"
+    r"(ids?|name|no|nr|number|ref|code)?"
 )
 
 
@@ -129,10 +130,7 @@ def shared_risk_doubts(links: Table, intake: Intake) -> Iterator[str]:
     if intake.named("links", "srlgs") is not None:
         return
     for column in links.columns:
-        if (
-            intake.uses.get(("links", column))
-            or plain(column).removesuffix("id").removesuffix("name") not in _SHARED
-        ):
+        if intake.uses.get(("links", column)) or not _SHARED.fullmatch(plain(column)):
             continue
         users: dict[str, list[int]] = defaultdict(list)
         for row, items in _filled(links, column).items():
