@@ -2,6 +2,8 @@
 
 from networks import network
 
+import graphrel as gr
+
 
 def ring(size, probability=0.9):
     """The sites s0, s1, … and the links l0, l1, …"""
@@ -18,3 +20,12 @@ def dump(store):
         "RETURN elementId(r) AS id, type(r) AS type, r, elementId(a), elementId(b) ORDER BY id"
     )
     return store.query(nodes), store.query(relationships)
+
+
+def inventory(folder, reading=None, **files):
+    """The network of a folder with these CSV files. None removes one."""
+    for name, text in files.items():
+        (folder / f"{name}.csv").unlink(missing_ok=True)
+        if text is not None:
+            (folder / f"{name}.csv").write_text(text)
+    return gr.read(folder, **reading or {})

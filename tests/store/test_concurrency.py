@@ -1,4 +1,5 @@
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
+from threading import Event
 
 from graphs import ring
 
@@ -7,6 +8,8 @@ from graphrel.network import Selection
 from graphrel.store.load import read_network
 from graphrel.store.locking import read_at
 from graphrel.store.mapping import GraphMapping
+from graphrel.store.statements import statement
+from graphrel.store.sync import SyncReceipt
 
 VERSIONS = [ring(150, 0.9), ring(200, 0.8)]
 
@@ -49,3 +52,44 @@ def test_a_reader_without_the_lock_reads_again_after_a_sync(store):
 
     net = read_at(store.database, mapping, None, interrupted)
     assert net.fingerprint() == VERSIONS[1].fingerprint()
+
+
+def test_a_sync_announces_its_commit_and_a_reader_without_the_lock_waits(store, monkeypatch):
+    store.sync("n", VERSIONS[0])
+    announced, go_on, write = Event(), Event(), store.database.write
+
+    def pausing_before_the_commit(work):
+        def paused(tx):
+            answer = work(tx)
+            if isinstance(answer, SyncReceipt):
+                announced.set()
+                go_on.wait(60)
+            return answer
+
+        return write(paused)
+
+    monkeypatch.setattr(store.database, "write", pausing_before_the_commit)
+    with ThreadPoolExecutor(2) as pool:
+        pool.submit(store.sync, "n", VERSIONS[1])
+        assert announced.wait(60)
+        reading = pool.submit(read_unlocked, store)
+        assert wait([reading], 0.5).not_done
+        go_on.set()
+        assert reading.result().fingerprint() == VERSIONS[1].fingerprint()
+
+
+def test_a_writer_that_was_killed_holds_up_readers_only_for_a_while(store):
+    store.sync("n", ring(3))
+    store.query(
+        statement("commit/announce"), {"network": "n", "token": "x", "seconds": 0.2}, write=True
+    )
+    assert len(read_unlocked(store).link_ids) == 3
+    store.sync("n", ring(4))
+    assert store.query("MATCH (c:GraphrelCommit) RETURN c") == []
+
+
+def read_unlocked(store):
+    mapping = GraphMapping("n")
+    return read_at(
+        store.database, mapping, None, lambda tx, seen: read_network(tx, seen, mapping, Selection())
+    )

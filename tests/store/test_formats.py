@@ -1,13 +1,22 @@
 """What a release stored opens, whole, in every later one."""
 
+import json
 from pathlib import Path
 
 import pytest
+from graphs import dump
 from networks import network
+
+import graphrel as gr
+from graphrel.store.sources import Sources
+
+
+def restore(store, sample):
+    store.query(Path(__file__).with_name(sample).read_text("utf-8"), write=True)
 
 
 def test_format_1(store, cli):
-    store.query(Path(__file__).with_name("format_1.cypher").read_text("utf-8"), write=True)
+    restore(store, "format_1.cypher")
     net, results = store.snapshot("old")
     route, sources = results.values()
     assert (route.stale, sources.stale) == (False, False)
@@ -28,3 +37,54 @@ def test_format_1(store, cli):
     assert (receipt.sites.unchanged, receipt.links.unchanged, receipt.links.removed) == (3, 2, 1)
     cli("refresh", "old")
     assert store.results("old")["route"].value == pytest.approx(0.99 * 0.9 * 0.95)
+
+
+@pytest.fixture
+def own_names(store, tmp_path, monkeypatch):
+    restore(store, "format_1_own_names.cypher")
+    monkeypatch.chdir(tmp_path)
+    mapping = '[networks.own.graph]\nsite_labels = ["Router"]\nlink_types = ["FIBRE"]\n'
+    Path("graphrel.toml").write_text(mapping)
+    with gr.connect() as mapped:
+        yield mapped
+
+
+def test_format_1_opens_whole_where_the_users_names_are_now_graphrels(own_names):
+    before = dump(own_names)
+    net, results = own_names.snapshot("old")
+    assert not any(each.stale for each in (results | own_names.results("own")).values())
+    assert (sorted(net.link_ids), len(net.services)) == (["a", "b", "c"], 0)
+    graph = net.to_networkx()
+    assert graph.nodes["1"]["mtbf_hours"] == "ask the vendor"
+    assert graph.edges["1", "2", "a"]["geometry"] == "round"
+    assert any("every :LINK carries traffic" in doubt for doubt in net.doubts)
+    assert dump(own_names) == before
+    own_names.drop("old")
+    assert own_names.query("RETURN COUNT { (:Service) } AS own") == [{"own": 3}]
+
+
+def test_the_first_write_migrates_format_1(own_names):
+    store = own_names
+    store.write("old", gr.lightpath(store.load("old"), "Kiel", "Ulm"), "service")
+    assert not any(result.stale for result in store.results("old").values())
+    assert store.query("MATCH (n:Network {name: 'old'}) RETURN n.format_version AS v") == [{"v": 2}]
+
+    links = [
+        (1, 2, 0.9, {"id": "a", "status": "active"}),
+        (2, 3, 0.8, {"id": "b", "status": "active"}),
+        (1, 3, 0.7, {"id": "c", "status": "planned"}),
+    ]
+    sites = {1: {"name": "Jena"}, 2: {"name": "Ulm"}, 3: {"name": "Kiel"}}
+    store.sync("old", network(links, sites=sites), prune=True, source_name="inventory")
+    near, service = gr.refresh(store, "old")
+    assert "no site '3' in this subgraph" in str(near.error)
+    assert service.after.sites == ["1", "2"]
+    assert store.query("RETURN COUNT { (:Service&!Site) } AS own") == [{"own": 3}]
+
+
+def test_a_database_keeps_the_name_that_format_1_gave_it():
+    old = "oracle://db"
+    sources = Sources({"sources": [old], "source_columns": json.dumps({old: {}})})
+    for name in ("#service_name=a", "#service_name=b"):
+        sources.enter(old + name)
+    assert sources.names == [f"{old}#service_name=a", f"{old}#service_name=b"]

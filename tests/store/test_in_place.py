@@ -87,3 +87,39 @@ def test_a_misspelt_property_is_reported(config, cli):
 def test_a_bad_mapping_names_its_cause(config, cli, old, new, message):
     config.write_text(CONFIG.replace(old, new))
     assert message in cli("show", "core", exit_code=2).stderr
+
+
+def test_a_graph_in_place_is_read_by_the_rules_of_a_file(store, tmp_path, monkeypatch, cli):
+    store.query(
+        "UNWIND ['a', 'b', 'c'] AS id CREATE (:Pop {id: id}) WITH count(*) AS sites "
+        "UNWIND [['a', 'b', 'active'], ['b', 'c', 'active'], ['a', 'c', 'planned']] AS row "
+        "MATCH (s:Pop {id: row[0]}), (t:Pop {id: row[1]}) "
+        "CREATE (s)-[:SPAN {p: 0.9, miles: 10, step: row[2]}]->(t), "
+        "(t)-[:SPAN {p: 0.9, miles: 10, step: row[2]}]->(s)",
+        write=True,
+    )
+    monkeypatch.chdir(tmp_path)
+
+    def configure(settings=""):
+        (tmp_path / "graphrel.toml").write_text(
+            f'[networks.n]\n{settings}\n[networks.n.graph]\nsite_labels = "Pop"\n'
+            'link_types = "SPAN"\nlink = { probability = "p", length_km = "miles", status = "step" }'
+        )
+
+    def value(*options):
+        return json.loads(cli("reliability", "n", "--json", *options).stdout)["value"]
+
+    configure("strict = true")
+    assert "both directions" in cli("reliability", "n", exit_code=2).stderr
+    assert value("--both-ways", "two", "--name", "two") == pytest.approx(0.99**2)
+    configure('both_ways = "one"')
+    assert value("--strict") == pytest.approx(0.9**2)
+    keep = ["--keep", "step=active", "--keep", "step=planned"]
+    assert value(*keep, "--name", "kept") == pytest.approx(0.972)
+    with gr.connect() as mapped:
+        net = mapped.load("n")
+        assert net.links.length_km.tolist() == pytest.approx([16.09344] * 2)
+        mapped.write("n", gr.plan(net, budget=100))
+        assert not any(result.stale for result in mapped.results("n").values())
+    marked = "MATCH ()-[l {plan: true}]->() RETURN l.step AS step"
+    assert store.query(marked) == [{"step": "planned"}] * 2

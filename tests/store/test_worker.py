@@ -5,6 +5,7 @@ from graphs import ring
 from servers import wait_for
 
 import graphrel as gr
+from graphrel import jobs
 from graphrel.examples import GERMANY
 from graphrel.store.requests import LeaseLostError, claim_next
 
@@ -141,3 +142,35 @@ def test_sync_and_worker_refresh_by_themselves(store, cli, tmp_path):
     assert state() == (0.8, True)
     cli("worker", "--once", "--refresh")
     assert state() == (0.7, False)
+
+
+def test_a_worker_that_is_stopped_costs_a_request_no_attempt(store, cli, monkeypatch):
+    def interrupt(*_, **__):
+        raise KeyboardInterrupt
+
+    store.sync("n", ring(4))
+    ask(store, ROUTE)
+    with monkeypatch.context() as stopping:
+        stopping.setattr(type(store), "load", interrupt)
+        for _ in range(4):
+            cli("worker", "--once")
+    cli("worker", "--once")
+    [row] = answers(store)
+    assert (row["q"]["status"], row["q"]["attempts"]) == ("done", 1)
+
+
+def test_a_request_with_a_status_of_its_own_is_told_so(store, cli):
+    store.sync("n", ring(4))
+    ask(store, ROUTE | {"status": "new"}, ROUTE | {"status": "running"})
+    assert cli("worker", "--once").stdout.count("came with the status") == 2
+    store.query("MATCH (q:Request {status: 'failed'}) REMOVE q.status", write=True)
+    cli("worker", "--once")
+    assert [row["q"]["status"] for row in answers(store)] == ["done", "done"]
+
+
+def test_a_result_that_cannot_be_written_is_still_handed_back(store):
+    store.sync("n", ring(4))
+    store.query("MATCH (s:Site) SET s.lightpath_hop = 'mine'", write=True)
+    answer = jobs.run(store, "n", lambda net: gr.lightpath(net, "s0", "s1"))
+    assert (answer.result.value, answer.receipt) == (pytest.approx(0.9), None)
+    assert "already in use" in str(answer.refusal)
