@@ -1,5 +1,6 @@
-"""Sync, load and write-back beside the bare driver, on a scratch Neo4j."""
+"""Sync, load and write-back beside the bare driver, and the worker, on a scratch Neo4j."""
 
+import argparse
 import os
 import random
 import tempfile
@@ -9,7 +10,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import neo4j
-from _measure import against, duration, is_quick, print_table, timed
+from _measure import against, duration, print_table, timed
+from _store_scale import large_tree, worker
 
 import graphrel as gr
 from graphrel.examples import GERMANY
@@ -19,17 +21,23 @@ from graphrel.store.local.server import USER, LocalServer
 from graphrel.store.statements import statements_in
 
 BATCH = 10_000
+HOPS = 5  # of a service's route
 CREATE_SITES = "UNWIND $rows AS row CREATE (s:Site) SET s = row RETURN collect(elementId(s))"
+CREATE_SERVICES = """
+UNWIND $rows AS row
+MATCH (s) WHERE elementId(s) = row[0] MATCH (t) WHERE elementId(t) = row[1]
+CREATE (s)<-[:ENDS_AT]-(v:Service)-[:ENDS_AT]->(t) SET v = row[2]"""
 CREATE_LINKS = """
 UNWIND $rows AS row
 MATCH (s) WHERE elementId(s) = row[0] MATCH (t) WHERE elementId(t) = row[1]
 CREATE (s)-[l:LINK]->(t) SET l = row[2]"""
 SITES = "MATCH (s:Site {network: 'large'})"
 LINKS = f"{SITES}-[l:LINK]->(t)"
+SERVICES = "MATCH (v:Service {network: 'large'})"
 
 
 def mesh(link_count):
-    """A ring with chords, half as many sites as links."""
+    """A ring with chords, half as many sites as links, and a tenth as many services."""
     rng, site_count = random.Random(1), link_count // 2
     ids = [f"site{number}" for number in range(site_count)]
     steps = [1] * site_count + [rng.randrange(2, site_count // 2) for _ in ids]
@@ -45,7 +53,25 @@ def mesh(link_count):
         "latitude": [rng.uniform(40, 60) for _ in ids],
         "longitude": [rng.uniform(0, 20) for _ in ids],
     }
-    return build_network(Table("links", links), Table("sites", sites))
+    place = dict(zip(ids, zip(sites["longitude"], sites["latitude"], strict=True), strict=True))
+    ends = zip(links["source"], links["target"], strict=True)
+    links["geometry"] = [course(place[a], place[b]) for a, b in ends]
+    starts = [rng.randrange(site_count - HOPS) for _ in range(link_count // 10)]
+    services = {
+        "id": [f"service{number}" for number in range(len(starts))],
+        "source": [ids[start] for start in starts],
+        "target": [ids[start + HOPS] for start in starts],
+        "route": [links["id"][start : start + HOPS] for start in starts],
+        "sla": [0.99] * len(starts),
+    }
+    tables = Table("links", links), Table("sites", sites)
+    return build_network(*tables, services=Table("services", services))
+
+
+def course(a, b, vertices=8):
+    shares = (number / (vertices - 1) for number in range(vertices))
+    points = (f"{a[0] + (b[0] - a[0]) * t:.5f} {a[1] + (b[1] - a[1]) * t:.5f}" for t in shares)
+    return f"LINESTRING ({', '.join(points)})"
 
 
 def elapsed(work, repeats=1):
@@ -56,14 +82,20 @@ def bare_create(driver, net):
     """The fastest way that we know: rows made beforehand, ends matched by element id."""
     sites = [row | {"network": "large"} for row in net.sites.rows()]
     links = list(zip(net.links.ends.tolist(), net.links.rows(), strict=True))
+    services = [
+        ((a, b), row | {"network": "large", "source": net.site_ids[a], "target": net.site_ids[b]})
+        for (a, b), row in zip(net.services.ends.tolist(), net.services.rows(), strict=True)
+    ]
 
     def create(tx):
         elements = []
         for start in range(0, len(sites), BATCH):
             elements += tx.run(CREATE_SITES, rows=sites[start : start + BATCH]).single()[0]
-        for start in range(0, len(links), BATCH):
-            rows = [(elements[a], elements[b], row) for (a, b), row in links[start : start + BATCH]]
-            tx.run(CREATE_LINKS, rows=rows).consume()
+        for cypher, items in [(CREATE_LINKS, links), (CREATE_SERVICES, services)]:
+            for start in range(0, len(items), BATCH):
+                batch = items[start : start + BATCH]
+                rows = [(elements[a], elements[b], row) for (a, b), row in batch]
+                tx.run(cypher, rows=rows).consume()
 
     with driver.session() as session:
         return elapsed(lambda: session.execute_write(create))
@@ -73,7 +105,8 @@ def bare_columns(driver):
     """Only the columns that hold values."""
     for match, columns in [
         (SITES, "s.id s.name s.latitude s.longitude s.availability"),
-        (LINKS, "l.id s.id t.id l.probability l.probability_source l.length_km l.srlgs"),
+        (LINKS, "l.id s.id t.id l.probability l.probability_source l.length_km l.srlgs l.geometry"),
+        (SERVICES, "v.id v.source v.target v.route v.backup v.sla"),
     ]:
         collected = ", ".join(f"collect({column})" for column in columns.split())
         driver.execute_query(f"{match} RETURN {collected}")
@@ -82,6 +115,7 @@ def bare_columns(driver):
 def bare_records(driver):
     driver.execute_query(f"{SITES} RETURN s")
     driver.execute_query(f"{LINKS} RETURN l")
+    driver.execute_query(f"{SERVICES} RETURN v")
 
 
 def small_round_trip(store):
@@ -163,10 +197,28 @@ def new_server(quick):
 
 
 def main():
-    quick = is_quick(__doc__)
-    link_count, repeats = (200, 1) if quick else (100_000, 3)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", action="store_true", help="tiny sizes, to check that it runs")
+    parser.add_argument("--links", type=int, default=30_000, help="the size of the mesh")
+    parser.add_argument("--worker", action="store_true", help="time requests instead")
+    parser.add_argument(
+        "--tree", type=int, nargs="?", const=1_000_000, metavar="LINKS",
+        help="instead sync, load and reach a tree; its million links need GRAPHREL_HEAP=8g",
+    )  # fmt: skip
+    asked = parser.parse_args()
+    if asked.tree or asked.worker:
+        with new_server(asked.quick) as server, gr.connect(*server) as store:
+            if asked.tree:
+                large_tree(store, 200 if asked.quick else asked.tree)
+            if asked.worker:
+                worker(store, *((2, 2) if asked.quick else (1000, 40)))
+    else:
+        against_the_driver(200 if asked.quick else asked.links, asked.quick)
+
+
+def against_the_driver(link_count, quick):
     with new_server(quick) as server:
-        cold, figures = measure(*server, link_count, repeats, rounds=1 if quick else 60)
+        cold, figures = measure(*server, link_count, 1 if quick else 3, rounds=1 if quick else 40)
         small, large = (peak_memory(*server, count) for count in (link_count // 10, link_count))
     with new_server(quick) as server:
         baseline = cold_create(*server, link_count)
@@ -179,7 +231,8 @@ def main():
     rows.append(
         ["client memory / that for a tenth", *megabytes, *against(large / small, at_most=15)]
     )
-    title = f"{link_count // 2:,} sites and {link_count:,} links"
+    title = f"{link_count // 2:,} sites, {link_count:,} links with courses, "
+    title += f"{link_count // 10:,} services"
     print_table(title, ["", "graphrel", "against", "ratio", "target", ""], rows)
 
 

@@ -83,7 +83,8 @@ def refuse_collisions(tx: Transaction, mapping: GraphMapping, claim: Claim) -> C
     label = f"the label :{claim.label}"
     others = stored_claims(tx, mapping.network, claim)
     own = others.pop(claim.name, None)
-    if claim.label in _MODEL_LABELS:
+    # A result could be named `service` before there were services. On them, its label says nothing.
+    if claim.label in _MODEL_LABELS or (claim.label == "Service" and claim.keys["service"]):
         raise refusal(label, "belongs to graphrel's model")
     for other in others.values():
         if other.label == claim.label:

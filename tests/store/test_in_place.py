@@ -103,7 +103,8 @@ def test_a_graph_in_place_is_read_by_the_rules_of_a_file(store, tmp_path, monkey
     def configure(settings=""):
         (tmp_path / "graphrel.toml").write_text(
             f'[networks.n]\n{settings}\n[networks.n.graph]\nsite_labels = "Pop"\n'
-            'link_types = "SPAN"\nlink = { probability = "p", length_km = "miles", status = "step" }'
+            'link_types = "SPAN"\n'
+            'link = { probability = "p", length_km = "miles", status = "step" }'
         )
 
     def value(*options):

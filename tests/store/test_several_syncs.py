@@ -1,7 +1,6 @@
 """Syncs keep their sources apart, and remember what they were told."""
 
 import json
-import shlex
 
 import pytest
 from graphs import dump, inventory
@@ -24,7 +23,7 @@ def file(tmp_path):
 
 
 def remedy(message, option):
-    return shlex.split(option + message.partition(option)[2].partition("\n")[0])[:2]
+    return [option, message.partition(option)[2].split()[0].strip("'")]
 
 
 def test_one_source_may_not_rewire_anothers_link(store, cli, file):
@@ -134,7 +133,7 @@ def test_a_symbolic_link_that_is_repointed_is_one_source(store, cli, file, tmp_p
 
 def test_a_result_stays_with_its_sites_when_their_names_move(store):
     def sync(probability, *names):
-        sites = {id_: {"name": name} for id_, name in zip("123", names, strict=True)}
+        sites = {id_: {"name": name} for id_, name in zip((1, 2, 3), names, strict=True)}
         store.sync("n", network([(1, 2, probability), (2, 3, 0.5), (1, 3, 0.1)], sites=sites))
 
     sync(0.9, "Kiel", "Ulm", "Jena")

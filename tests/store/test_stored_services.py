@@ -91,19 +91,21 @@ def test_a_subgraph_has_the_services_and_planned_links_that_lie_in_it(store, syn
         assert net.skipped == {"service does not lie in this subgraph": 1}
 
 
-@pytest.mark.parametrize("name", ["at_risk", "service"])
-def test_a_results_services_get_its_label_and_figures(store, sync, name):
+def test_a_results_services_get_its_label_and_figures(store, sync):
     sync(services=None)
-    store.write("n", gr.lightpath(store.load("n"), "a", "b"), name)
+    store.write("n", gr.lightpath(store.load("n"), "a", "b"), "service")
     sync()
     result = gr.service_levels(store.load("n"), runs=10)
-    receipt = store.write("n", result, name)
+    receipt = store.write("n", result, "at_risk")
     assert (receipt.services, receipt.stale) == (1, False)
     assert store.query(receipt.query)[0]["availability"] == pytest.approx(1 - 0.19 * 0.2)
-    assert column(store, f"MATCH (v:{receipt.label} {{id: 'gold'}}) RETURN v.id") == ["gold"]
-    stored = store.results("n")[name]
+    assert column(store, "MATCH (v:AtRisk) RETURN v.id") == ["gold"]
+    stored = store.results("n")["at_risk"]
     assert (stored.services, stored.service_figures) == (["gold"], result.service_figures)
-    store.drop("n", result=name)
+    with pytest.raises(gr.InputError, match="belongs to graphrel's model"):
+        store.write("n", result, "service")
+    for name in ("at_risk", "service"):
+        store.drop("n", result=name)
     assert column(store, "MATCH (v:Service) RETURN labels(v)") == [["Service"]] * 2
     assert store.load("n").services.properties.keys() == {"customer"}
 

@@ -38,6 +38,10 @@ def test_every_analysis_can_be_requested_and_refreshed(store, cli):
         "window_route": {"analysis": "window route", "interval_hours": 1, "window": 3, **ends},
         "window_bfs": {"analysis": "window bfs", **near},
         "window_chain": {"analysis": "window chain", **chain},
+        "reach": {"analysis": "reach", "hubs": ["Berlin"], "target_availability": 0.99999},
+        "services": {"analysis": "services", "runs": 10},
+        "disasters": {"analysis": "disasters", "radius_km": 10},
+        "plan": {"analysis": "plan", "budget": 100, "suggest": 2, "terminals": ["Kiel", "Ulm"]},
     }
     ask(store, *({"network": "n"} | request for request in requests.values()))
     cli("worker", "--once")

@@ -74,7 +74,10 @@ def show(network: str, as_json: bool, server: Server) -> None:
 def export(
     network: str, path: str, overwrite_source: bool, subgraph: dict[str, Any], server: Server
 ) -> None:
-    """Save a stored network as files. PATH is a folder, or ends in .graphml, .json or .geojson.
+    """Save a stored network as files.
+
+    PATH is a folder for CSV, or ends in .graphml, .json or .geojson, which has the results' figures
+    too.
 
     \b
     Example:
