@@ -1,0 +1,69 @@
+"""How much of each cut's chance is its own, and not another's too.
+
+For any events A, P(∪ Aᵢ) ≥ Σ P(Aᵢ) / Σⱼ P(Aⱼ | Aᵢ) (de Caen, 1997). Each fraction is a cut's
+*share*. Leaving cuts out of the outer sum keeps a bound on the union of those that stay.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from graphrel.algorithms.compiled import kernel
+from graphrel.algorithms.connectivity.graph import adjacency
+from graphrel.algorithms.connectivity.wide.branching import LARGEST_CUT
+from graphrel.algorithms.connectivity.wide.terms import signatures
+from graphrel.algorithms.model import FloatArray, IntArray
+
+_MOST_PAIRS = 20_000_000  # of cuts with an event in common: a few tenths of a second
+
+
+class Distinct(NamedTuple):
+    """Each different cut once, the likeliest first."""
+
+    events: IntArray
+    all_down: FloatArray
+    share: FloatArray  # 0 for the unlikeliest, where there are too many to compare
+    number: IntArray  # of each of the cuts that were given
+
+    @staticmethod
+    def of(events: IntArray, chance: FloatArray) -> "Distinct":
+        _, first, which = np.unique(signatures(events), return_index=True, return_inverse=True)
+        fails = np.append(chance[:, 1], 1.0)  # the last is for the -1 that fills a row
+        all_down = fails[events[first]].prod(axis=1)
+        order = np.argsort(-all_down, kind="stable")
+        events, all_down, count = events[first[order]], all_down[order], len(order)
+        while (np.bincount(events[:count].ravel() + 1)[1:] ** 2).sum() > _MOST_PAIRS:
+            count = count * 3 // 4
+        share = np.zeros(len(order))
+        members = adjacency(events[:count].ravel(), len(chance))
+        _share(events[:count], all_down[:count], fails, *members, share)
+        return Distinct(events, all_down, share, np.argsort(order)[which])
+
+    def by_event(self, values: FloatArray, events: int) -> FloatArray:
+        """For each event, the sum of `values` over the cuts that hold it."""
+        sums = np.bincount(self.events.ravel() + 1, values.repeat(LARGEST_CUT), events + 1)
+        return sums[1:].astype(np.float64)
+
+
+@kernel
+def _share(
+    events: IntArray,
+    all_down: FloatArray,
+    fails: FloatArray,
+    start: IntArray,
+    places: IntArray,
+    share: FloatArray,
+) -> None:
+    total = all_down.sum()
+    given, seen_by = np.zeros(len(events)), np.full(len(events), -1)  # P(that cut | this one)
+    for cut in range(len(events)):
+        down_with_it = total  # as if no other cut had an event in common with it
+        for event in events[cut]:
+            if event < 0:
+                break
+            for place in range(start[event], start[event + 1]):
+                other = places[place] // LARGEST_CUT
+                before = given[other] if seen_by[other] == cut else all_down[other]
+                given[other], seen_by[other] = before / fails[event], cut
+                down_with_it += given[other] - before
+        share[cut] = all_down[cut] / max(down_with_it, 1.0)
