@@ -1,7 +1,11 @@
 """One part's reliability: a quick answer first, then a better one for as long as is allowed."""
 
 import math
+from concurrent.futures import Executor
 
+import numpy as np
+
+from graphrel.algorithms.compiled import clock
 from graphrel.algorithms.connectivity.budget import Budget
 from graphrel.algorithms.connectivity.chance import IMPOSSIBLE, UNKNOWN, Bounds, Chance
 from graphrel.algorithms.connectivity.frontier.order import OrderSearch
@@ -11,22 +15,25 @@ from graphrel.algorithms.connectivity.frontier.pacing import (
     Sweeps,
     both_ways,
 )
-from graphrel.algorithms.connectivity.frontier.slopes import slopes_of
+from graphrel.algorithms.connectivity.frontier.slopes import LEAST, LIKELY, MOST, slopes_of
 from graphrel.algorithms.connectivity.frontier.steps import Plan, plan_sweep
 from graphrel.algorithms.connectivity.frontier.sweep import Swept
 from graphrel.algorithms.connectivity.parts import Part
 from graphrel.algorithms.connectivity.subsets import MOST_SITES, by_subsets
-from graphrel.algorithms.connectivity.wide.local_bounds import lower_bound, upper_bound
 from graphrel.algorithms.model import FloatArray
 
 _LARGE_SWEEP = 50_000  # states that are worth knowing which of them cannot matter
 _READING_SHARE = 0.3  # of a ranking's time, for the passes over the record
 _FEW_TERMS = 10_000  # of the subset recurrence: quicker than to plan a sweep
 _TERMS_PER_STATE = 10  # of the subset recurrence, in the time of one state of a sweep
+_HOPELESS = 1e13  # states: no sweep will be exact
+_CUTS_SHARE = 0.7  # of the time, for bounds from cuts where the sweep is hopeless
+_CUTS_FIRST = 2.0  # seconds, or a tenth of the time, where it is not
+_OUT_OF_REACH = 1e4  # a longer sweep does not narrow its gap so many times
 
 
 class PartSolver(Sweeps):
-    """`bounds` hold the part's reliability. With `ranking`, `slope` is filled in as well.
+    """`bounds` hold the part's reliability. With `ranking`, there are `slopes` too.
 
     Bounds that are `tolerance` apart are good enough.
     """
@@ -38,12 +45,15 @@ class PartSolver(Sweeps):
         self.part = part
         self.bounds = UNKNOWN
         self.method = "sweep"
-        self.slope: FloatArray | None = None
+        self._slopes: dict[str, tuple[float, FloatArray]] = {}  # by method, with its bounds' gap
         self._chance = chance.take(part.events, axis=0)
         self._tolerance, self._ranking = tolerance, ranking
         self._rarest = 1.0  # a slope is a difference of masses, divided by its event's chance
         self._begin()
+        self._swept_gap = self.bounds.gap
         if self.is_vague:
+            from graphrel.algorithms.connectivity.wide.local_bounds import lower_bound, upper_bound
+
             local = Bounds(lower_bound(part, self._chance), upper_bound(part, self._chance))
             self.bounds = self.bounds.within(local)
             budget.go_on()
@@ -52,6 +62,48 @@ class PartSolver(Sweeps):
     def is_vague(self) -> bool:
         """Whether the bounds leave even the first two digits open."""
         return not self.exact and self.bounds.gap > max(0.01 * self._known, self._tolerance)
+
+    def narrow(self, seconds: float, executor: Executor | None) -> None:
+        """Spend this long on the bounds: on cuts if they are vague, and then on longer sweeps."""
+        end = clock() + seconds
+        if self.is_vague and seconds > 0:
+            is_hopeless = self._last is None or self._orders.states > _HOPELESS
+            share = min(seconds / 10, _CUTS_FIRST) if not is_hopeless else _CUTS_SHARE * seconds
+            self._by_cuts(seconds if self._last is None else share, executor)
+            if is_hopeless and self._swept_gap > _OUT_OF_REACH * self.bounds.gap:
+                self.method = "local_bounds"
+                self.limit = "tolerance" if self._is_within_tolerance else "width"
+                return
+        self.improve(end - clock())
+
+    def slopes(self) -> FloatArray:
+        """Each event's least, likely and most slope."""
+        if self.exact:
+            return np.maximum(self._slopes["sweep"][1], 0.0)
+        # No event can win more than all that may be lost.
+        slope = np.zeros((len(self._chance), 3))
+        fails = np.maximum(self._chance[:, 1], math.ulp(1))
+        slope[:, MOST] = np.minimum((self.bounds.low.fails + math.ulp(1)) / fails, 1.0)
+        for _, found in sorted(self._slopes.values(), key=lambda each: -each[0]):
+            slope[:, LEAST] = np.maximum(slope[:, LEAST], found[:, LEAST])
+            slope[:, LIKELY] = found[:, LIKELY]
+            slope[:, MOST] = np.minimum(slope[:, MOST], found[:, MOST])
+        if self.is_vague:
+            from graphrel.algorithms.connectivity.wide.local_bounds import local_slopes
+
+            nearby = local_slopes(self.part, self._chance) * self.bounds.low.works
+            slope[: len(nearby), LIKELY] = np.maximum(slope[: len(nearby), LIKELY], nearby)
+        slope[:, LIKELY] = np.clip(slope[:, LIKELY], slope[:, LEAST], slope[:, MOST])
+        return np.maximum(slope, 0.0)
+
+    def _by_cuts(self, seconds: float, executor: Executor | None) -> None:
+        from graphrel.algorithms.connectivity.wide.bounds import part_bounds
+        from graphrel.algorithms.connectivity.wide.ordered import Ordered
+        from graphrel.algorithms.connectivity.wide.terms import Terms
+
+        terms = Terms(Ordered.of_part(self.part, self._chance), executor)
+        bounds, slope = part_bounds(terms, seconds, self._budget, self._tolerance)
+        self.bounds, self._slopes["cuts"] = self.bounds.within(bounds), (bounds.gap, slope)
 
     @property
     def _known(self) -> float:
@@ -77,6 +129,8 @@ class PartSolver(Sweeps):
             if self._orders.states * part.link_count / sites * _TERMS_PER_STATE < terms:
                 self._orders.improve(part.link_count * (8 if self._tolerance else 64), budget)
                 if self._orders.states > _LARGE_SWEEP and not self._tolerance:
+                    from graphrel.algorithms.connectivity.wide.local_bounds import upper_bound
+
                     self.bounds = Bounds(IMPOSSIBLE, upper_bound(part, self._chance))
                 if not self._first_sweep(seconds):
                     self.method = "local_bounds"
@@ -100,7 +154,8 @@ class PartSolver(Sweeps):
     def _read(self, plan: Plan, swept: Swept) -> None:
         works, fails, dropped = swept[:3]
         if self._ranking:
-            (works, fails, dropped), self.slope = slopes_of(plan, swept, self._chance)
+            (works, fails, dropped), slope = slopes_of(plan, swept, self._chance)
+            self._slopes["sweep"] = dropped, slope
         self.exact = max(dropped, swept.dropped) <= ROUNDING * min(works, fails, self._rarest)
         if self.exact:
             self.bounds = Bounds.exactly(Chance(works, fails))

@@ -1,6 +1,7 @@
 """Reliability and its slopes for a whole network: reduce, solve the parts, put them together."""
 
 import math
+from concurrent.futures import Executor
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -8,16 +9,21 @@ import numpy as np
 
 from graphrel.algorithms.connectivity.budget import Budget
 from graphrel.algorithms.connectivity.chance import CERTAIN, IMPOSSIBLE, Bounds, Chance
-from graphrel.algorithms.connectivity.frontier.slopes import LEAST, LIKELY, MOST
 from graphrel.algorithms.connectivity.one_part import PartSolver
 from graphrel.algorithms.connectivity.reduction import Reduced, pass_back, reduce_network
-from graphrel.algorithms.connectivity.wide.local_bounds import local_slopes
-from graphrel.algorithms.connectivity.wide.sampling import Estimate, estimate
 from graphrel.algorithms.model import BoolArray, FailureModel, FloatArray
 
-_SWEEP_SHARE = 0.8  # of the time, where sampling or a search for cuts comes after
-_SAMPLING_SEES = 1e-4  # a gap narrower than this is beyond what sampling can tell
+_BOUNDS_SHARE = 0.8  # of the time, where sampling or a search for cuts comes after
+_VAGUE = 0.01  # of the smaller side: a narrower gap is not worth an estimate
+_LATEST_SECONDS = 0.5  # past the time limit, to begin one
 _SAFETY = 1e-11  # of a bound's smaller side, for the rounding in sums of many terms
+
+
+class Estimate(NamedTuple):
+    likely: Chance
+    interval: Bounds
+    confidence: float
+    samples: int
 
 
 class Answer(NamedTuple):
@@ -30,7 +36,9 @@ class Answer(NamedTuple):
 NEVER = Answer(Bounds.exactly(IMPOSSIBLE), "reduction")
 
 
-def solve(model: FailureModel, terminal: BoolArray, budget: Budget) -> Answer:
+def solve(
+    model: FailureModel, terminal: BoolArray, budget: Budget, executor: Executor | None = None
+) -> Answer:
     """The chance that the terminals are up and joined."""
     reduced = reduce_network(model, terminal, keep_certain=False)
     if reduced is None or reduced.all_required.works == 0:
@@ -38,25 +46,14 @@ def solve(model: FailureModel, terminal: BoolArray, budget: Budget) -> Answer:
     solvers = _solvers(reduced, budget, ranking=False)
     if all(solver.exact for solver in solvers):
         return _together(reduced, solvers)
-    _improve(solvers, budget, _SWEEP_SHARE if _worth_sampling(solvers, budget) else 1.0)
+    is_vague = any(solver.is_vague for solver in solvers)
+    _narrow(solvers, budget, _BOUNDS_SHARE if is_vague else 1.0, executor)
     answer = _together(reduced, solvers)
-    vague = _worth_sampling(solvers, budget)
-    if not vague or answer.bounds.gap < _SAMPLING_SEES * answer.bounds.high.works:
-        return answer
-    sampled = estimate([each.part for each in vague], reduced.chance, budget.go_on)
-    rest = _together(reduced, [each for each in solvers if each not in vague]).bounds
-    least, most = answer.bounds.low.works, answer.bounds.high.works
-    value, lower, upper = (
-        min(max(figure * factor.works, least), most)
-        for figure, factor in zip(sampled[:3], (rest.low, rest.low, rest.high), strict=True)
-    )
-    if upper - lower > (most - least) / 2:  # too few samples to add anything
-        return answer
-    return answer._replace(estimate=sampled._replace(value=value, lower=lower, upper=upper))
+    return answer._replace(estimate=_estimate(reduced, solvers, budget, answer.bounds))
 
 
 def solve_with_slopes(
-    model: FailureModel, terminal: BoolArray, budget: Budget
+    model: FailureModel, terminal: BoolArray, budget: Budget, executor: Executor | None = None
 ) -> tuple[Answer, FloatArray]:
     """As `solve`, and the slopes of the links, sites and groups, in the columns of `slopes`."""
     events = model.link_count + model.site_count + model.group_count
@@ -64,7 +61,7 @@ def solve_with_slopes(
     if reduced is None:
         return NEVER, np.zeros((events, 3))
     solvers = _solvers(reduced, budget, ranking=True)
-    _improve(solvers, budget, _SWEEP_SHARE)
+    _narrow(solvers, budget, _BOUNDS_SHARE, executor)
     # The reliability is a product, so a factor's slope is the product of all the others.
     required = reduced.required.nonzero()[0]
     factors = np.ones((len(required) + len(solvers) + 2, 3))
@@ -76,26 +73,9 @@ def solve_with_slopes(
     slope = np.zeros((len(reduced.chance), 3))
     slope[required] = others[: len(required)]
     for solver, rest in zip(solvers, others[len(required) :], strict=True):
-        slope[solver.part.events] = _part_slopes(solver, reduced.chance) * rest
+        slope[solver.part.events] = solver.slopes() * rest
     pass_back(reduced.chance, reduced.recipe, slope)
     return _together(reduced, solvers), np.minimum(slope[:events], 1.0)
-
-
-def _part_slopes(solver: PartSolver, chance: FloatArray) -> FloatArray:
-    slope = solver.slope
-    if slope is None:
-        slope = np.zeros((len(solver.part.events), 3))
-        slope[:, MOST] = 1.0
-    if solver.is_vague:
-        nearby = local_slopes(solver.part, chance[solver.part.events]) * solver.bounds.low.works
-        slope[: len(nearby), LIKELY] = np.maximum(slope[: len(nearby), LIKELY], nearby)
-    if not solver.exact:
-        # No event can win more than all that may be lost.
-        fails = np.maximum(chance[solver.part.events, 1], math.ulp(1))
-        slope[:, MOST] = np.minimum(slope[:, MOST], (solver.bounds.low.fails + math.ulp(1)) / fails)
-        slope[:, LIKELY] = np.minimum(slope[:, LIKELY], slope[:, MOST])
-        slope[:, LEAST] = np.minimum(slope[:, LEAST], slope[:, LIKELY])
-    return np.maximum(slope, 0.0)
 
 
 def _solvers(reduced: Reduced, budget: Budget, ranking: bool) -> list[PartSolver]:
@@ -109,20 +89,50 @@ def _solvers(reduced: Reduced, budget: Budget, ranking: bool) -> list[PartSolver
     ]
 
 
-def _improve(solvers: list[PartSolver], budget: Budget, share: float) -> None:
+def _narrow(
+    solvers: list[PartSolver], budget: Budget, share: float, executor: Executor | None
+) -> None:
     """Share the time among the open parts. What a small one leaves goes to the larger ones."""
     waiting = [solver for solver in solvers if not solver.exact]
     waiting.sort(key=lambda solver: solver.part.link_count)
     sizes = [solver.part.link_count for solver in waiting]
     for solver, left in zip(waiting, [*accumulate(sizes[::-1])][::-1], strict=True):
         seconds = budget.until(share) * solver.part.link_count / left
-        solver.improve(seconds)
+        solver.narrow(seconds, executor)
 
 
-def _worth_sampling(solvers: list[PartSolver], budget: Budget) -> list[PartSolver]:
-    vague = [solver for solver in solvers if solver.is_vague]
-    gap = sum(solver.bounds.gap for solver in vague)
-    return vague if gap > max(budget.tolerance, _SAMPLING_SEES) else []
+def _estimate(
+    reduced: Reduced, solvers: list[PartSolver], budget: Budget, bounds: Bounds
+) -> Estimate | None:
+    """For where the bounds stay vague, if the samples say more than they do."""
+    vague = [solver.part for solver in solvers if solver.is_vague]
+    known = min(bounds.low.works, bounds.high.fails)
+    if not vague or bounds.gap <= max(budget.tolerance, _VAGUE * known):
+        return None
+    from graphrel.algorithms.connectivity.wide.estimate import CONFIDENCE, estimate
+    from graphrel.algorithms.connectivity.wide.ordered import Ordered
+
+    rest = _together(reduced, [solver for solver in solvers if not solver.is_vague]).bounds
+    chances, samples = [rest.low, rest.low, rest.high], 0
+    for done, part in enumerate(vague):
+        if (left := budget.until(1)) < -_LATEST_SECONDS:
+            return None
+        net = Ordered.of_part(part, reduced.chance[part.events])
+        confidence = 1 - (1 - CONFIDENCE) / len(vague)  # all intervals must hold at once
+        found = estimate(net, left / (len(vague) - done), budget.go_on, confidence)
+        fails = found.fails, found.most, found.least
+        chances = [each.both(Chance(1 - q, q)) for each, q in zip(chances, fails, strict=True)]
+        samples += found.samples
+    likely, low, high = (_clamped(chance, bounds) for chance in chances)
+    if high.above(low) > bounds.gap / 2:
+        return None
+    return Estimate(likely, Bounds(low, high), CONFIDENCE, samples)
+
+
+def _clamped(chance: Chance, bounds: Bounds) -> Chance:
+    if chance.above(bounds.low) < 0:
+        return bounds.low
+    return bounds.high if chance.above(bounds.high) > 0 else chance
 
 
 def _together(reduced: Reduced, solvers: list[PartSolver]) -> Answer:

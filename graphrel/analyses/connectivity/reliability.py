@@ -1,6 +1,7 @@
 """How likely is the network to stay connected?"""
 
 from collections.abc import Sequence
+from concurrent.futures import Executor
 from itertools import compress
 
 from graphrel.analyses.connectivity.shared import (
@@ -27,6 +28,7 @@ def reliability(
     time_limit: Positive | None = DEFAULT_SECONDS,
     memory_gib: Positive = 2.0,
     tolerance: Probability = 0.0,
+    executor: Executor | None = None,
 ) -> Result:
     """The probability that the terminals are up and joined by working links.
 
@@ -50,7 +52,7 @@ def reliability(
     model = failure_model(net, fail)
     terminal = choose_terminals(net, terminals, fail, warnings)
     budget = Budget(time_limit, memory_gib * GIB, tolerance, progress_of("Reliability"))
-    answer = solve(model, terminal, budget)
+    answer = solve(model, terminal, budget, executor)
     never = None if answer.bounds.low.works else why_never(net, model, terminal)
     return Result(
         method=answer.method,

@@ -1,6 +1,7 @@
 """What should be fixed first?"""
 
 from collections.abc import Sequence
+from concurrent.futures import Executor
 from itertools import compress
 from typing import Any
 
@@ -27,6 +28,7 @@ def risks(
     time_limit: Positive | None = DEFAULT_SECONDS,
     memory_gib: Positive = 2.0,
     tolerance: Probability = 0.0,
+    executor: Executor | None = None,
 ) -> Result:
     """Rank every link, site and group by what it means for `reliability`, whose options these are.
 
@@ -55,7 +57,7 @@ def risks(
     model = failure_model(net, fail)
     terminal = choose_terminals(net, terminals, fail, warnings)
     budget = Budget(time_limit, memory_gib * GIB, tolerance, progress_of("Risks"))
-    answer, slope = solve_with_slopes(model, terminal, budget)
+    answer, slope = solve_with_slopes(model, terminal, budget, executor)
     never = None if answer.bounds.low.works else why_never(net, model, terminal)
     fields = result_fields(answer, warnings, never)
 
@@ -69,7 +71,10 @@ def risks(
             f"The ranking is approximate: a gain may be off by {figures['gain_error'].max():.2g}, "
             f"where the largest is {figures['gain'].max():.2g}. See gain_error for each."
         )
-    ranking = np.lexsort((-birnbaum, -figures["gain"])).tolist()
+    events = _Events(net)
+    ranking = np.lexsort(
+        (np.array(events.ids, object).argsort().argsort(), -birnbaum, -figures["gain"])
+    ).tolist()
 
     deadline = clock() + max(min(budget.until(1), budget.seconds / 5), _LEAST_CUT_SECONDS)
     cuts = find_cuts(model, terminal, ranking, lambda: clock() < deadline)
@@ -79,7 +84,6 @@ def risks(
             "points of failure, may exist. Raise --time-limit."
         )
 
-    events = _Events(net)
     links, sites, groups = events.by_kind(cuts.singles)
     link_figures, site_figures, group_figures = events.figures_by_kind(figures, ranking)
     details: dict[str, Any] = {

@@ -98,10 +98,14 @@ def result_fields(answer: Answer, warnings: list[str], never: str | None) -> dic
 def estimate_details(answer: Answer) -> dict[str, float]:
     if answer.estimate is None:
         return {}
+    likely, (low, high) = answer.estimate[:2]
     return {
-        "estimate": answer.estimate.value,
-        "estimate_lower": answer.estimate.lower,
-        "estimate_upper": answer.estimate.upper,
+        "estimate": likely.works,
+        "estimate_lower": low.works,
+        "estimate_upper": high.works,
+        "estimate_unavailability": likely.fails,
+        "estimate_unavailability_least": high.fails,
+        "estimate_unavailability_most": low.fails,
         "estimate_confidence": answer.estimate.confidence,
         "estimate_samples": answer.estimate.samples,
     }

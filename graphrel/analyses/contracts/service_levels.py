@@ -14,6 +14,7 @@ from graphrel.analyses.contracts.breaches import Periods, breach_figures
 from graphrel.analyses.contracts.portfolio import Portfolio
 from graphrel.analyses.events import Failures
 from graphrel.analyses.options import DEFAULT_SECONDS, Positive, Range
+from graphrel.analyses.promises import falls_short
 from graphrel.analyses.table import analysis
 from graphrel.analyses.weights import reads_weight, weights_of
 from graphrel.errors import InputError, counted, some
@@ -21,7 +22,6 @@ from graphrel.network import REPAIRS, SERVICES, Network
 from graphrel.network.probability import HOURS_A_YEAR
 from graphrel.result import Result
 
-_ROUNDING = 1e-12  # of a downtime: a service that just meets its SLA is not under it
 _KINDS = ("links", "sites", "groups")  # as the events are numbered
 
 
@@ -100,7 +100,7 @@ def service_levels(
     unprotected = ~is_lost & ((portfolio.lost > 0) | left_on_one_route(portfolio))
     ids = net.services.ids
     worst_first = sorted(range(len(ids)), key=lambda each: (-down[each], ids[each]))
-    is_under = _is_under(down, net.services.sla)
+    is_under = falls_short(down, net.services.sla)
 
     def listed(chosen: BoolArray) -> list[str]:
         return [ids[each] for each in worst_first if chosen[each]]
@@ -124,11 +124,6 @@ def service_levels(
         details={"shared": shared, "down": lost, "unprotected": listed(unprotected), **details},
         warnings=[*warnings, *repairs.warnings(portfolio.used)],
     )
-
-
-def _is_under(down: FloatArray, sla: FloatArray) -> BoolArray:
-    """A probability near 1 is only known to its last bit, and so is what it leaves for downtime."""
-    return np.asarray(down > (1 - sla) * (1 + _ROUNDING) + np.where(sla < 1, 2.0**-52, 0.0))
 
 
 def _by_id(ids: tuple[str, ...], column: FloatArray, order: list[int]) -> dict[str, float]:

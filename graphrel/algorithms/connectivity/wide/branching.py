@@ -121,7 +121,7 @@ def _least_cut(net: Ordered, scratch: Scratch, decided: list[int], cut: IntArray
 
 @kernel
 def _draw(net: Ordered, scratch: Scratch, routes: int, rng: np.random.Generator) -> IntArray:
-    """An outcome of the case at hand in which all its routes fail: 1 for each event that is down."""
+    """An outcome of the case at hand in which all its routes fail: 1 for an event that is down."""
     state, chance, events = scratch.state, net.chance, scratch.route_events
     down = np.zeros(len(state), np.int64)
     for event in range(len(state)):

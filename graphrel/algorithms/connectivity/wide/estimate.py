@@ -36,7 +36,7 @@ _LONGEST_BATCH = 1.0  # seconds
 _SPLITTING_SHARE = 0.15  # of the time; each batch splits the terms that it draws from again
 
 
-class Estimate(NamedTuple):
+class Sampled(NamedTuple):
     """Of an unavailability."""
 
     fails: float
@@ -51,7 +51,7 @@ def estimate(
     go_on: Callable[[], object],
     confidence: float = CONFIDENCE,
     seed: int = _SEED,
-) -> Estimate:
+) -> Sampled:
     end, terms, rng = clock() + seconds, Terms(net), np.random.default_rng(seed)
     splitting = min(_SPLITTING_SHARE * seconds, _LONGEST_BATCH)
     terms.deepen(splitting, lambda: terms.table[:, CUT].sum() / 2, go_on)
@@ -67,9 +67,9 @@ def estimate(
         is_open = time_for > 1 and min(hits, samples - hits if total == 1 else hits) < _ENOUGH_HITS
         batch = int(min(batch * min(time_for, 8), _MOST_SAMPLES - samples)) * is_open
     if not samples:
-        return Estimate(0.0, 0.0, 0.0, 0)
+        return Sampled(0.0, 0.0, 0.0, 0)
     [least], [most] = clopper_pearson(np.array([hits]), samples, confidence)
-    return Estimate(total * hits / samples, total * float(least), total * float(most), samples)
+    return Sampled(total * hits / samples, total * float(least), total * float(most), samples)
 
 
 def _from_cases(terms: Terms, samples: int, rng: np.random.Generator) -> int:

@@ -12,6 +12,7 @@ UP, FREE, DOWN = -1, 0, 2**62  # an event's state. Between FREE and DOWN: the se
 SEARCHES, LOOKS, REACHED = range(3)  # the counters: so far, at an arc, by the last search
 
 MOST_ROUTES = 64
+_FEW_SITES = 8  # earlier ones, whose links are quicker to check than a search is to fail
 _ENOUGH = 1e-4  # of the threshold: a bound this small needs no more routes
 
 
@@ -42,6 +43,8 @@ def disjoint_routes(net: Ordered, scratch: Scratch, site: int, enough: float) ->
     # While few sites are earlier, they are far. Only the first search must be complete.
     looks = 1000 + 50 * len(net.beyond) // site
     for route in range(MOST_ROUTES):
+        if route and site <= _FEW_SITES and _is_shut(net, state, site, first_search):
+            return all_fail, route
         found = search(net, scratch, joined, first_search, looks if route else DOWN)
         if found < 0:
             return all_fail, route
@@ -63,8 +66,20 @@ def disjoint_routes(net: Ordered, scratch: Scratch, site: int, enough: float) ->
 
 
 @kernel
+def _is_shut(net: Ordered, state: IntArray, site: int, taken: int) -> bool:
+    """Whether every link into the earlier sites has an event that is taken."""
+    for arc in range(net.start[site]):
+        is_free = net.beyond[arc] >= site
+        for member in range(net.need_start[arc], net.need_start[arc + 1]):
+            is_free &= state[net.need[member]] < taken
+        if is_free:
+            return False
+    return True
+
+
+@kernel
 def _joined_for_certain(net: Ordered, scratch: Scratch, site: int) -> int:
-    """Queue the sites that working links join to this one. Gives how many, or 0 if one is earlier."""
+    """Queue the sites that working links join to this one: how many, or 0 if one is earlier."""
     state, seen, entry, queue, _, _, count = scratch
     count[SEARCHES] += 1
     queue[0], seen[site], entry[site, 0], head, tail = site, count[SEARCHES], -1, 0, 1

@@ -31,6 +31,7 @@ _DEEPER = 8  # a round's threshold is this many times lower than the largest ope
 _FIRST_LOOKS = 2_000_000  # for one term, however short the time
 _MOST_LOOKS = 50_000_000
 _LOOKS_A_CALL = 2_000_000  # then the kernel returns, for the clock and for Ctrl-C
+_WORTH_SHARING = 2_000_000  # looks in the last round
 _SHARES = 16  # of a round, for an executor
 _MOST_CUTS = 400_000
 
@@ -47,6 +48,7 @@ class Terms:
             np.zeros(len(self.table), np.int64),
         )
         self.cuts = Found.with_room(0)
+        self._widest = self.table[:, WIDEST].copy()  # of the last try, even if that was no better
 
     @property
     def open(self) -> float:
@@ -63,7 +65,7 @@ class Terms:
         """Until the open cases weigh no more than `enough()`, or the time has passed."""
         end = clock() + seconds
         self._first_round(end)
-        widest, is_stuck = self.table[:, WIDEST], np.zeros(len(self.table), np.bool_)
+        widest, is_stuck = self._widest, np.zeros(len(self.table), np.bool_)
         while self.open > enough() and len(self.cuts.site) < _MOST_CUTS:
             threshold = float(widest[~is_stuck].max(initial=0.0)) / _DEEPER
             # What is stuck cannot be helped, so the rest need not be known much better.
@@ -87,7 +89,7 @@ class Terms:
     def _round(self, sites: IntArray, depth: Depth, deadline: Deadline) -> IntArray:
         """Split these terms anew, and keep what is better. Gives those that there was time for."""
         work = partial(_split_share, self.net, depth, deadline)
-        is_long = self.table[sites, WORK].sum() > _LOOKS_A_CALL
+        is_long = self.table[sites, WORK].sum() > _WORTH_SHARING
         if self._executor and is_long:
             shares = list(self._executor.map(work, [sites[at::_SHARES] for at in range(_SHARES)]))
         else:
@@ -95,6 +97,7 @@ class Terms:
         done, rows = (np.concatenate(column) for column in list(zip(*shares, strict=True))[:2])
         is_better = np.zeros(len(self.table), np.bool_)
         is_better[done] = (rows[:, OPEN] <= self.table[done, OPEN]) | (self.table[done, WORK] == 0)
+        self._widest[done] = rows[:, WIDEST]
         better = done[is_better[done]]
         self.table[better] = rows[is_better[done]]
         self.threshold[better], self.most_looks[better] = depth
