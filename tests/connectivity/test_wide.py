@@ -13,7 +13,7 @@ import graphrel as gr
 from graphrel.algorithms.compiled import kernels_run
 from graphrel.algorithms.connectivity.budget import Budget
 from graphrel.algorithms.connectivity.reduction import reduce_network
-from graphrel.algorithms.connectivity.wide import bounds, estimate, terms
+from graphrel.algorithms.connectivity.wide import bounds, estimate, sites, terms
 from graphrel.algorithms.connectivity.wide.ordered import Ordered
 from graphrel.analyses.events import failure_model
 
@@ -55,7 +55,7 @@ def test_every_sites_bounds_hold_an_enumeration_of_outcomes(seed):
         ends += [["world", hub] for hub in hubs if ("site", hub) in up]
         down += [mass * (not is_joined(ends, ["world", site])) for site in net.site_ids]
     for tolerance in (0.0, 0.5, 10.0):
-        found = bounds.site_bounds(
+        found = sites.site_bounds(
             failure_model(net), np.isin(net.site_ids, hubs), budget(tolerance), 60
         )
         assert np.all((found.least <= down + 1e-14) & (down <= found.most + 1e-14))
@@ -84,7 +84,7 @@ def test_reach_by_cuts_is_close_to_the_sweep_in_every_figure():
     net = meshed(nx.grid_2d_graph(5, 5), 0.9999, groups=8, failing_sites=5)
     exact, model = gr.reach(net, net.site_ids[:2]), failure_model(net)
     fails = 1 - np.concatenate(model[1:4])
-    found = bounds.site_bounds(
+    found = sites.site_bounds(
         model, np.arange(25) < 2, budget(), 60, weights=np.full(25, 1 / 25), rates=fails / 12
     )
 

@@ -9,7 +9,7 @@ where no route is left, or stays *open* with a bound: the chance that some route
 event all fail. `terms` deepens the cases with the largest bounds for as long as time allows.
 
 - The cuts and the open cases add up to a bound from above, and the cuts alone give one from below
-  (`overlaps`). Both are certified. `bounds` turns them into figures for a part or for each site.
+  (`overlaps`). Both are certified. `bounds` gives them for a part, and `sites` for each site.
 - `estimate` draws outcomes from the cases in proportion to their bounds. The share of them that
   fail does not shrink as failures get rare.
 - `local_bounds` takes no time, for when there is none.

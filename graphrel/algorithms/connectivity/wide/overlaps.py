@@ -22,22 +22,31 @@ class Distinct(NamedTuple):
 
     events: IntArray
     all_down: FloatArray
-    share: FloatArray  # 0 for the unlikeliest, where there are too many to compare
     number: IntArray  # of each of the cuts that were given
 
     @staticmethod
-    def of(events: IntArray, chance: FloatArray) -> "Distinct":
+    def of(events: IntArray, fails: FloatArray) -> "Distinct":
         _, first, which = np.unique(signatures(events), return_index=True, return_inverse=True)
-        fails = np.append(chance[:, 1], 1.0)  # the last is for the -1 that fills a row
-        all_down = fails[events[first]].prod(axis=1)
+        all_down = np.append(fails, 1.0)[events[first]].prod(
+            axis=1
+        )  # 1 for the -1 that fills a row
         order = np.argsort(-all_down, kind="stable")
-        events, all_down, count = events[first[order]], all_down[order], len(order)
-        while (np.bincount(events[:count].ravel() + 1)[1:] ** 2).sum() > _MOST_PAIRS:
+        return Distinct(events[first[order]], all_down[order], np.argsort(order)[which])
+
+    def shares(self, fails: FloatArray) -> FloatArray:
+        """Among all cuts. The unlikeliest get 0 where there are too many to compare."""
+        count, shares = len(self.events), np.zeros(len(self.events))
+        while (np.bincount(self.events[:count].ravel() + 1)[1:] ** 2).sum() > _MOST_PAIRS:
             count = count * 3 // 4
-        share = np.zeros(len(order))
-        members = adjacency(events[:count].ravel(), len(chance))
-        _share(events[:count], all_down[:count], fails, *members, share)
-        return Distinct(events, all_down, share, np.argsort(order)[which])
+        members = adjacency(self.events[:count].ravel(), len(fails))
+        _share(self.events[:count], self.all_down[:count], fails, *members, shares)
+        return shares
+
+    def shares_within(self, lists: IntArray, fails: FloatArray) -> FloatArray:
+        """Among the few cuts of each row, which is filled up with -1."""
+        shares = np.zeros(lists.shape)
+        _share_within(self.events, self.all_down, np.ascontiguousarray(fails), lists, shares)
+        return shares
 
     def by_event(self, values: FloatArray, events: int) -> FloatArray:
         """For each event, the sum of `values` over the cuts that hold it."""
@@ -67,3 +76,25 @@ def _share(
                 given[other], seen_by[other] = before / fails[event], cut
                 down_with_it += given[other] - before
         share[cut] = all_down[cut] / max(down_with_it, 1.0)
+
+
+@kernel
+def _share_within(
+    events: IntArray, all_down: FloatArray, fails: FloatArray, lists: IntArray, shares: FloatArray
+) -> None:
+    holder = np.full(len(fails), -1)
+    for row in range(len(lists)):
+        count = int((lists[row] >= 0).sum())
+        for place in range(count):
+            cut, down_with_it = lists[row, place], 0.0
+            for event in events[cut]:
+                if event >= 0:
+                    holder[event] = cut
+            for other in lists[row, :count]:
+                given, member = 1.0, 0
+                while member < LARGEST_CUT and events[other, member] >= 0:
+                    if holder[events[other, member]] != cut:
+                        given *= fails[events[other, member]]
+                    member += 1
+                down_with_it += given
+            shares[row, place] = all_down[cut] / down_with_it

@@ -1,0 +1,106 @@
+"""From the terms to certified bounds on every site's chance of being unreached."""
+
+import math
+from concurrent.futures import Executor
+from typing import NamedTuple
+
+import numpy as np
+
+from graphrel.algorithms.compiled import kernel
+from graphrel.algorithms.connectivity.budget import Budget
+from graphrel.algorithms.connectivity.wide.bounds import CLOSE, SAFETY
+from graphrel.algorithms.connectivity.wide.branching import CUT, Found
+from graphrel.algorithms.connectivity.wide.ordered import Ordered
+from graphrel.algorithms.connectivity.wide.overlaps import Distinct
+from graphrel.algorithms.connectivity.wide.routes import DOWN, FREE, LOOKS, REACHED, Scratch, search
+from graphrel.algorithms.connectivity.wide.terms import Terms
+from graphrel.algorithms.model import BoolArray, FailureModel, FloatArray, IntArray
+
+_MOST_LOOKS = 20_000_000  # to find the sites behind the cuts
+_MOST_PAIRS = 30_000_000  # of a site's cuts, over all sites
+
+
+class SiteBounds(NamedTuple):
+    least: FloatArray  # each site's unavailability is certified to lie between these two
+    most: FloatArray
+    outages: FloatArray  # by site, in the unit of the rates; an estimate
+    gain: FloatArray  # by event, in the unit of the weights; an estimate
+
+
+def site_bounds(
+    model: FailureModel,
+    hubs: BoolArray,
+    budget: Budget,
+    seconds: float,
+    *,
+    weights: FloatArray | None = None,
+    rates: FloatArray | None = None,
+    executor: Executor | None = None,
+) -> SiteBounds:
+    """A site is unreached only behind a cut, or in an open case, which may take any site."""
+    terms = Terms(net := Ordered.of_model(model, hubs), executor)
+    fails, sites, others = net.chance[:, 1], len(net.site), slice(net.sources, None)
+    weights = (np.zeros(model.site_count) if weights is None else weights)[net.site]
+    rates = np.zeros(len(fails)) if rates is None else rates
+
+    def enough() -> float:
+        typical = np.median(terms.table[others, CUT]) if sites > net.sources else 0.0
+        return max(CLOSE * float(typical), budget.tolerance / 2)
+
+    terms.deepen(seconds, enough, budget.go_on)
+    cuts = Distinct.of(terms.cuts.events, fails)
+    rows = np.argsort(cuts.number, kind="stable")
+    found, most = Found._make(column[rows] for column in terms.cuts), np.zeros(sites)
+    likeliest = np.full((sites, min(math.isqrt(_MOST_PAIRS // max(sites, 1)), 300) + 1), -1)
+    done = _sites_behind(net, Scratch.of(net), found, cuts.number[rows], most, likeliest)
+    most += terms.open + found.mass[done:].sum()
+    shares = cuts.shares_within(likeliest, fails)
+    repairs = np.append(rates / np.where(fails > 0, fails, 1), 0.0)[cuts.events].sum(axis=1)
+    figures = np.column_stack(
+        [shares.sum(axis=1), most, (shares * np.append(repairs, 0.0)[likeliest]).sum(axis=1)]
+    )
+    lost = np.bincount(likeliest.ravel() + 1, (shares.T * weights).T.ravel(), len(repairs) + 1)
+    gain = cuts.by_event(lost[1:], len(fails))
+
+    own = model.link_count + net.site[: net.sources]  # a hub is reached whenever it is up
+    figures[: net.sources] = np.column_stack([fails[own], fails[own], rates[own]])
+    gain[own] += fails[own] * weights[: net.sources]
+    everyone = np.tile([1.0, 1.0, 0.0], (model.site_count, 1))
+    everyone[net.site] = figures * [1 - SAFETY, 1 + SAFETY, 1]
+    return SiteBounds(everyone[:, 0], np.minimum(everyone[:, 1], 1.0), everyone[:, 2], gain)
+
+
+@kernel
+def _sites_behind(
+    net: Ordered,
+    scratch: Scratch,
+    found: Found,
+    number: IntArray,
+    most: FloatArray,
+    likeliest: IntArray,
+) -> int:
+    """Add each case's mass to the sites behind its cut, and list each site's first cuts.
+
+    Gives how many were done. Several terms can have the same cut, one after another.
+    """
+    listed = np.zeros(len(most), np.int64)
+    for row in range(len(number)):
+        if scratch.count[LOOKS] > _MOST_LOOKS:
+            return row
+        for event in found.events[row]:
+            if event >= 0:
+                scratch.state[event] = DOWN
+        scratch.queue[0] = found.site[row]
+        search(net, scratch, 1, DOWN, DOWN)
+        for position in range(scratch.count[REACHED]):
+            site = scratch.queue[position]
+            most[site] += found.mass[row]
+            if (
+                listed[site] < likeliest.shape[1]
+                and likeliest[site, listed[site] - 1] != number[row]
+            ):
+                likeliest[site, listed[site]] = number[row]
+                listed[site] += 1
+        for event in found.events[row]:
+            scratch.state[event] = FREE
+    return len(number)
