@@ -1,28 +1,34 @@
-"""graphrel demo: the whole flow, on the example network."""
+"""graphrel demo: the whole flow, on the example network. It asks, and the summaries answer."""
 
+from __future__ import annotations
+
+from dataclasses import dataclass
 from itertools import pairwise
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 import graphrel as gr
-from graphrel.cli.data.query import show_rows
+from graphrel.cli.job import native_output_to_stderr
 from graphrel.cli.options import Server, server_options
 from graphrel.errors import InputError
 from graphrel.examples import GERMANY
-from graphrel.network import Network
-from graphrel.report.figures import downtime, headline, percent
-from graphrel.report.terminal import remark, say
-from graphrel.result import Result
+from graphrel.report.terminal import say, show_table
 
 if TYPE_CHECKING:
+    from graphrel.network import Network
+    from graphrel.report.summary import Summary
+    from graphrel.result import Result
     from graphrel.store import Store
 
-_NOTE = "The cities are real. The links, ducts, failure rates and customers are made up."
+_NOTE = "The cities are real. The links, courses, failure rates and customers are made up."
+_HUBS = ("Frankfurt", "Berlin")
 _ENDS = ("Berlin", "Munich")
 _ROUTE = "berlin_munich"
 _MODEM = {"up": {"up": 0.99, "down": 0.01}, "down": {"up": 0.6, "down": 0.4}}
 _GRAPH_QUERY = "MATCH route = (:BerlinMunich)-[:LINK {berlin_munich: true}]->() RETURN route"
+_ROWS_SHOWN = 3
 
 
 @click.command()
@@ -36,18 +42,38 @@ def demo(network: str, output: str, server: Server) -> None:
     Example:
       graphrel demo
     """
+    from graphrel.report.page import check_page_path
+
+    check_page_path(Path(output))
     with server.connect() as store:
-        net = _sync(store, network)
-        _safest_route(store, network, net)
-        _other_questions(store, network, net)
-        say()
+        tour = _Tour(store, network, _sync(store, network))
+        _sites_and_services(tour)
+        _safest_route(tour)
+        _other_questions(tour)
         gr.write_report(*store.snapshot(network), output, name=network, note=_NOTE)
-        say(f"All of this on a map: {output}")
+        say(f"\nAll of this on a map: {output}")
         _browser_link(store)
 
 
-def _sync(store: "Store", network: str) -> Network:
-    example = gr.read(GERMANY)
+@dataclass(frozen=True)
+class _Tour:
+    store: Store
+    network: str
+    net: Network
+
+    def answer(self, result: Result, name: str | None = None) -> Summary:
+        """The result in words. With a name, it is also written to the graph."""
+        from graphrel.report.summaries import summary_of
+
+        if name:
+            self.store.write(self.network, result, name)
+        return summary_of(self.net, result)
+
+
+def _sync(store: Store, network: str) -> Network:
+    from graphrel.report.words import found_group_name, listed
+
+    example = gr.read(GERMANY, corridor_metres=100)
     planned = store.sync(network, example, dry_run=True).sites
     if planned.created and planned.kept:
         raise InputError(f"Another network is stored as {network}. Pass --network with a new name.")
@@ -55,87 +81,74 @@ def _sync(store: "Store", network: str) -> Network:
     net = store.load(network)
     say(f"Synced a German fibre backbone into Neo4j as {network}: {net.size_in_words}.", "bold")
     say(_NOTE)
+    found = filter(None, (found_group_name(net, group) for group in net.groups.ids))
+    say(f"Shared risks found on the map, which nobody wrote down: {listed(found)}.")
     return net
 
 
-def _safest_route(store: "Store", network: str, net: Network) -> None:
+def _sites_and_services(tour: _Tour) -> None:
+    def tell(question: str, summary: Summary) -> None:
+        table = summary.tables[0]
+        say(f"\n{question} {summary.brief}.", "bold")
+        show_table(table.headers, [row.plain_cells for row in table.rows[:_ROWS_SHOWN]])
+
+    sites = gr.reach(tour.net, _HUBS, weight="customers", target_availability=0.9999995)
+    tell("How available is each site?", tour.answer(sites, "below_target"))
+    services = tour.answer(gr.service_levels(tour.net, runs=2000), "at_risk")
+    tell("Which contracts are at risk?", services)
+    for table in services.tables[1:]:
+        say(f"{table.title}: {'; '.join(', by '.join(row.cells) for row in table.rows)}.")
+
+
+def _safest_route(tour: _Tour) -> None:
     import networkx as nx
 
-    graph = net.to_networkx()
+    net, graph = tour.net, tour.net.to_networkx()
     shortest = nx.shortest_path(graph, *_ENDS, weight="length_km")
     off_route = [site for site in net.site_ids if site not in shortest]
-    safest = gr.lightpath(net, *_ENDS)
+    routes = {
+        "shortest": gr.lightpath(net, *_ENDS, fail=off_route),
+        "safest": gr.lightpath(net, *_ENDS),
+    }
     say("\nWhich route from Berlin to Munich is safest?", "bold")
-    for title, route in [
-        ("shortest", gr.lightpath(net, *_ENDS, fail=off_route)),
-        ("safest", safest),
-    ]:
+    for title, route in routes.items():
         hops = zip(pairwise(route.sites), route.links, strict=True)
         km = sum(graph[a][b][link]["length_km"] for (a, b), link in hops)
-        say(f"  {title:8}  {km:.0f} km  {headline(route)}  {' – '.join(route.sites)}")
-    receipt = store.write(network, safest, _ROUTE)
-    say(f"\nThe answer is now the label :{receipt.label}. Read back from Neo4j with Cypher:")
+        summary = tour.answer(route)
+        say(f"  {title:8}  {km:.0f} km  {summary.figure}  {summary.facts['Route']}")
+    receipt = tour.store.write(tour.network, routes["safest"], _ROUTE)
+    sites = ", ".join(row["site"] for row in tour.store.query(receipt.query))
+    say(f"Each answer becomes a label. This Cypher reads :{receipt.label} back, as {sites}:")
     say(receipt.query, "cyan")
-    show_rows(store.query(receipt.query))
 
 
-def _other_questions(store: "Store", network: str, net: Network) -> None:
-    def tell(question: str, name: str, result: Result, answer: str) -> None:
-        store.write(network, result, name)
-        say(question, "bold")
-        say(f"  {answer}{'' if result.exact else '; not proven best'}  [{name}]")
+def _other_questions(tour: _Tour) -> None:
+    """Each is small, so that nothing has to be compiled."""
 
+    def tell(question: str, name: str | None, result: Result) -> None:
+        say(f"{question:33}{tour.answer(result, name).brief}{'; not proven' * (not result.exact)}")
+
+    net, north = tour.net, tour.store.load(tour.network, around="Kiel", hops=1)
+    with native_output_to_stderr():
+        plan = gr.plan(net, budget=300, hubs=_HUBS, weight="customers", suggest=4)
     say()
-    pair = gr.protected_pair(net, *_ENDS)
-    tell("What does a backup route buy?", "with_backup", pair, headline(pair))
-
+    tell("What does a backup route buy?", "with_backup", gr.protected_pair(net, *_ENDS))
+    tell("What should be fixed first?", "fix_first", gr.risks(net))
+    tell("What should be built?", "to_build", plan)
+    tell("Where would a flood hurt most?", "worst_flood", gr.disasters(net, 25, weight="customers"))
+    tell("Where do two servers go?", "server_sites", gr.reliable_sources(net, k=2))
+    tell("Where does a hardened core go?", "hardened_core", gr.tree_core(net, 3, 4))
+    tell("Do all sites stay connected?", "all_connected", gr.reliability(net))
+    tell("Does a cheapest tree hold?", "cheapest_tree", gr.mst_reliability(net))
     # Not written: Neo4j Browser would draw its BEST_ROUTE relationships all over the route.
-    say("How safe is the average route?", "bold")
-    say(f"  {headline(gr.all_pairs(net))}")
-
-    retries = gr.route_window(net, *_ENDS, interval_hours=1.0, window=24)
-    answer = f"retrying hourly for a day gets through with {_chance(retries)}"
-    tell("Without a backup, is it worth waiting?", "with_retries", retries, answer)
-
-    chain = gr.chain_window(_MODEM, up=["up"], window=3)
-    tell("And for a flaky modem?", "flaky_modem", chain, f"{_chance(chain)} with 3 retries")
-
-    remark("A first run now compiles the other analyses, which takes about half a minute.")
-    north = store.load(network, around="Kiel", hops=1)
-    settled = gr.stabilizing_window(north, root="Kiel", fault_probability=0.01, window=10)
-    answer = f"{_chance(settled)} within 10 steps, if 1 step in 100 corrupts it"
-    tell("Does routing around Kiel settle?", "routing_settled", settled, answer)
-
-    connected = gr.reliability(net)
-    tell("Does the whole network stay connected?", "all_connected", connected, headline(connected))
-
-    risks = gr.risks(net)
-    gains = risks.link_figures["gain"] | risks.details["srlgs"]["gain"]
-    worst = sorted(gains, key=gains.__getitem__, reverse=True)[:3]
-    answer = ", ".join(f"{id_} saves {downtime(gains[id_])}" for id_ in worst) + " a year"
-    tell("What should be fixed first?", "fix_first", risks, answer)
-
-    tree = gr.mst_reliability(net)
-    tell("Does a cheapest spanning tree hold?", "cheapest_tree", tree, headline(tree))
-
-    servers = gr.reliable_sources(net, k=2)
-    answer = f"{' and '.join(servers.sites)} reach {_sites_reached(net, servers)}"
-    tell("Where do two servers go?", "server_sites", servers, answer)
-
-    core = gr.tree_core(net, leaves=3, diameter=4)
-    answer = f"{', '.join(core.sites)} reach {_sites_reached(net, core)}"
-    tell("Where does a hardened core go?", "hardened_core", core, answer)
+    tell("How safe is the average route?", None, gr.all_pairs(net))
+    tell("Is it worth retrying hourly?", "with_retries", gr.route_window(net, *_ENDS))
+    tell("And for a flaky modem?", "flaky_modem", gr.chain_window(_MODEM, up=["up"], window=3))
+    settled = gr.stabilizing_window(north, root="Kiel", window=10)
+    tell("Does routing around Kiel settle?", "routing_settled", settled)
 
 
-def _chance(result: Result) -> str:
-    return percent(1 - result.value)
-
-
-def _sites_reached(net: Network, result: Result) -> str:
-    return f"{result.value:.3f} of {len(net.sites)} sites on average"
-
-
-def _browser_link(store: "Store") -> None:
+def _browser_link(store: Store) -> None:
     from graphrel.store.local.server import LocalServer
 
     running = LocalServer().running()

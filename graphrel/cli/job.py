@@ -16,8 +16,8 @@ import click
 
 import graphrel
 from graphrel.cli.options import Callback, Server, bundle, given, server_options, subgraph_options
-from graphrel.cli.reading_options import file_options
-from graphrel.errors import GraphrelError, InputError
+from graphrel.cli.reading_options import FOR_STORED, file_options
+from graphrel.errors import InputError
 from graphrel.passwords import hidden
 from graphrel.report.terminal import remark, say, say_json, show_summary, warn
 
@@ -26,15 +26,6 @@ if TYPE_CHECKING:
     from graphrel.network import Network
     from graphrel.result import Result
     from graphrel.store.write import WriteReceipt
-
-FOR_STORED = (
-    "default_probability",
-    "cuts_per_1000_km",
-    "repair_hours",
-    "keep",
-    "both_ways",
-    "strict",
-)
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,8 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from graphrel.network.probability import HOURS_A_YEAR
 from graphrel.result import Result
 
-_UNITS = (("days", 86400.0), ("h", 3600.0), ("min", 60.0), ("s", 1.0), ("ms", 1e-3))
+# Each with its seconds, and the count from which it is used.
+_UNITS = (("days", 86400.0, 2), ("h", 3600.0, 2), ("min", 60.0, 2), ("s", 1.0, 0.9995))
 
 
 def percent(unavailability: float) -> str:
@@ -38,11 +39,12 @@ def nines(unavailability: float) -> str:
 def downtime(unavailability: float) -> str:
     """The time a year that this unavailability comes to.
 
-    >>> downtime(0.001), downtime(1e-5)
-    ('8.77 h', '5.26 min')
+    >>> downtime(0.001), downtime(1e-5), downtime(6e-8), downtime(6e-9)
+    ('8.77 h', '5.26 min', '1.89 s', '189 ms')
     """
     seconds = unavailability * HOURS_A_YEAR * 3600
-    unit, size = next((each for each in _UNITS if seconds >= 2 * each[1]), _UNITS[-1])
+    fitting = ((unit, size) for unit, size, least in _UNITS if seconds >= least * size)
+    unit, size = next(fitting, ("ms", 1e-3))
     return f"{seconds / size:.3g} {unit}" if seconds else "0 s"
 
 

@@ -74,3 +74,28 @@ def test_a_bad_path_is_refused_before_any_server_starts(cli, tmp_path, monkeypat
     monkeypatch.chdir(tmp_path)
     assert said in cli("report", "demo", "-o", path, exit_code=2).stderr
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_file_gets_its_page_with_no_database(cli, tmp_path):
+    page = tmp_path / "page.html"
+    cli("report", GERMANY, "--hub", "Berlin", "-o", page)
+    headings = re.findall('<section class="overview" id="(\\w+)"', page.read_text("utf-8"))
+    assert headings == ["reach", "services", "risks"]
+    assert "Reliability of germany" in text_of(page)
+    assert list(tmp_path.iterdir()) == [page]
+
+
+def test_a_result_of_other_data_is_stale(tmp_path):
+    net, page = gr.read(GERMANY), tmp_path / "page.html"
+    graph = net.to_networkx()
+    graph.remove_edge("Kiel", "Rostock")
+    results = {"before": gr.risks(net), "after": gr.risks(cut := gr.Network.from_networkx(graph))}
+    gr.write_report(cut, results, page)
+    assert "1 stale result: before" in text_of(page)
+    assert percent(results["after"].unavailability) in text_of(page).partition("stale")[0]
+
+
+@pytest.mark.parametrize("results", [None, [], {"a": 0.9}])
+def test_results_are_passed_by_name(tmp_path, results):
+    with pytest.raises(gr.InputError, match="by name"):
+        gr.write_report(gr.read(GERMANY), results, tmp_path / "page.html")

@@ -8,7 +8,7 @@ import numpy as np
 
 from graphrel.errors import counted
 from graphrel.network import Network
-from graphrel.network.courses import courses_of
+from graphrel.network.courses import JUNCTION, courses_of
 from graphrel.network.probability import ESTIMATED
 from graphrel.network.table import FloatArray
 from graphrel.report.figures import availability, downtime
@@ -92,7 +92,7 @@ def draw(
         for link, path in enumerate(paths)
     ]
     marks = Counter(site for each in lights for site in each.marked)
-    junctions = net.sites.properties.get("junction", [None] * len(net.sites))
+    junctions = net.sites.properties.get(JUNCTION, [None] * len(net.sites))
     is_junction = [cell is True for cell in junctions]
     is_dense = bool(np.median(layout.elbow_room) < _LEAST_ROOM)
     radius = _DENSE_RADIUS if is_dense else _RADIUS
