@@ -1,5 +1,6 @@
 """Names and lists as sentences have them. Each allows for an id that the network has lost."""
 
+import re
 from collections.abc import Iterable, Sequence
 
 from graphrel.errors import some
@@ -8,11 +9,12 @@ from graphrel.network.courses import FOUND
 
 _MOST_NAMES = 12
 _MOST_HOPS = 40
+_UUID = re.compile(r"\b([0-9a-f]{8})(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}\b", re.IGNORECASE)
 
 
 def site_name(net: Network, site: object) -> str:
     """A stale result may name a site that is gone, and an option may hold a name for an id."""
-    return net.site_title(str(site)) if str(site) in net.sites.index else str(site)
+    return _short(net.site_title(str(site)) if str(site) in net.sites.index else str(site))
 
 
 def site_names(net: Network, sites: Iterable[object]) -> str:
@@ -20,17 +22,33 @@ def site_names(net: Network, sites: Iterable[object]) -> str:
 
 
 def link_name(net: Network, link: str) -> str:
-    return net.link_title(link) if link in net.links.index else link
+    return _short(net.link_title(link) if link in net.links.index else link)
 
 
 def link_detail(net: Network, link: str) -> str:
     """An id that was made from the link's ends would only repeat its name."""
-    ends = _ends(net, link) if link in net.links.index else []
-    return "link" if link in ("--".join(ends), "--".join(ends[::-1])) else f"link {link}"
+    return "" if _is_made_of_ends(net, link) else f"link {_short(link)}"
 
 
-def _ends(net: Network, link: str) -> list[str]:
-    return [net.site_ids[end] for end in net.links.ends[net.links.index[link]]]
+def link_label(net: Network, link: str) -> str:
+    """A link in few words: its id if people chose that, else its name."""
+    return link_name(net, link) if _UUID.search(link) or _is_made_of_ends(net, link) else link
+
+
+def _short(text: str) -> str:
+    """Eight digits tell a UUID from the others, and nobody reads the rest.
+
+    >>> _short("fork (1f3d6558-fce9-4247-84b8-2f75a2af77cf)")
+    'fork (1f3d6558…)'
+    """
+    return _UUID.sub(r"\1…", text)
+
+
+def _is_made_of_ends(net: Network, link: str) -> bool:
+    if link not in net.links.index:
+        return False
+    ends = [net.site_ids[end] for end in net.links.ends[net.links.index[link]]]
+    return link in ("--".join(ends), "--".join(ends[::-1]))
 
 
 def found_group_name(net: Network, group: str) -> str | None:

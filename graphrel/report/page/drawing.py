@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from heapq import nlargest
 
 import numpy as np
 
@@ -26,9 +27,10 @@ MOST_SITES, MOST_LINKS, MOST_SITES_LAID_OUT = 25_000, 30_000, 1500
 
 _CROWD = 3000  # links and sites, from which the map is drawn more cheaply
 _ALL_NAMED_UP_TO, _NAMED_BEYOND = 3000, 1000
+_WORST_NAMED = 10  # sites, before the well connected ones
 _LEAST_ROOM = 12  # between most sites, or they are drawn small
 _RADIUS, _DENSE_RADIUS, _MARKED_RADIUS = 4.0, 2.5, 7.0  # as the style sheet draws sites
-_MOST_NAMESAKES = 3  # a name that more sites share, such as "Undefined", tells nothing
+_MOST_NAMESAKES = 2  # a name that more sites share, such as "Undefined", tells nothing
 
 
 @dataclass(frozen=True)
@@ -97,7 +99,8 @@ def draw(
     is_dense = bool(np.median(layout.elbow_room) < _LEAST_ROOM)
     radius = _DENSE_RADIUS if is_dense else _RADIUS
     radii = np.array([_MARKED_RADIUS if marks[site] else radius for site in net.site_ids])
-    labels = place_labels(_names(net, layout, marks, is_junction), layout, lines[:_CROWD], radii)
+    names = _names(net, layout, marks, is_junction, site_shading)
+    labels = place_labels(names, layout, lines[:_CROWD], radii)
     sites = [
         DrawnSite(
             f"{x:.3f} {y:.3f}",
@@ -114,7 +117,11 @@ def draw(
 
 
 def _names(
-    net: Network, layout: Layout, marks: Counter[str], is_junction: list[bool]
+    net: Network,
+    layout: Layout,
+    marks: Counter[str],
+    is_junction: list[bool],
+    shading: Shading | None,
 ) -> dict[int, str]:
     """The sites that are worth a label, the most telling first."""
     names, ids, namesakes = net.sites.name, net.site_ids, Counter(net.sites.name)
@@ -127,14 +134,18 @@ def _names(
     most = len(sites) if len(sites) <= _ALL_NAMED_UP_TO else _NAMED_BEYOND
     if most < len(sites):  # or those that come first in the file, all in one region, would win
         sites = np.random.default_rng(0).permutation(sites).tolist()
-    sites.sort(key=lambda site: (-marks[ids[site]], layout.is_guessed[site], -degree[site]))
+    down = shading.unavailability if shading else {}
+    worst = set(nlargest(_WORST_NAMED, down, key=down.__getitem__))
+    sites.sort(key=lambda site: (layout.is_guessed[site], -degree[site]))
+    sites.sort(key=lambda site: (-marks[ids[site]], ids[site] not in worst))
     return {site: names[site] for site in sites[:most]}
 
 
 def _link_title(net: Network, link: int, down: float, shading: Shading | None) -> str:
     id_, groups = net.link_ids[link], net.links.srlgs[link]
     estimated = ", estimated" * (net.links.probability_source[link] in ESTIMATED)
-    lines = [f"{link_name(net, id_)} ({link_detail(net, id_)})", availability(down) + estimated]
+    name = link_name(net, id_) + f" ({id_})" * bool(link_detail(net, id_))
+    lines = [name, availability(down) + estimated]
     if groups:
         lines.append(f"That includes its groups: {listed(groups)}")
     return "\n".join([*lines, *_shaded(shading, id_)])

@@ -43,6 +43,7 @@ function shade(control) {
     });
     document.querySelector(`#shades [data-kind=${kind}]`)?.toggleAttribute("hidden", Boolean(own));
   }
+  map.classList.toggle("reshaded", Boolean(control?.dataset.siteShades));
 }
 
 /** One result is shown at a time, since two would be lit alike. */

@@ -60,7 +60,8 @@ def render_page(
 def _map(net: Network, entries: Sequence[Entry], first: Sequence[Summary]) -> dict[str, Any]:
     """The results that open the page shade the map, until a switch brings shades of its own."""
     links = next((each.link_shading for each in first if each.link_shading), None)
-    sites = next((each.site_shading for each in first if each.site_shading), None)
+    of_sites = next((each for each in first if each.site_shading), Summary(""))
+    sites = of_sites.site_shading
     summaries = [entry.summary for entry in entries]
     lights = [summary.lights for summary in summaries]
     drawing = draw(net, lights, links, sites)
@@ -72,6 +73,9 @@ def _map(net: Network, entries: Sequence[Entry], first: Sequence[Summary]) -> di
         "drawing": drawing,
         "overlays": overlays,
         "on_map": overlays.attributes,
+        # What the sites' shades are measured from.
+        "anchors": set(of_sites.lights.marked),
+        "anchors_are": of_sites.legend.get("marked"),
         "shades": _shades(net, links, sites),
         "own_shades": {
             entry: _shades(net, entry.summary.link_shading, entry.summary.site_shading)

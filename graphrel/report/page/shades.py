@@ -10,6 +10,7 @@ from graphrel.network.probability import HOURS_A_YEAR
 from graphrel.report.summary import Shading
 
 _SHADES = 4
+_ALWAYS = "all year"
 _STEPS = {
     f"{count} {unit}": count * hours / HOURS_A_YEAR
     for unit, hours, counts in [
@@ -20,7 +21,7 @@ _STEPS = {
         ("days", 24, (3, 10, 30, 100)),
     ]
     for count in counts
-}
+} | {_ALWAYS: 1.0}
 
 
 @dataclass(frozen=True)
@@ -36,16 +37,21 @@ def shades_of(shading: Shading, ids: Sequence[str]) -> Shades:
     names, steps = list(_STEPS), np.array(list(_STEPS.values()))
     # What is always down would leave one class for all the rest.
     worst = down[down < 1].max(initial=0)
-    telling = down[down >= max(steps[0], worst / 100)]
+    telling = down[down >= max(steps[0], worst / 1000)]
     chosen = np.unique(np.searchsorted(steps, telling, side="right") - 1)[1 - _SHADES :]
     limits = [names[step] for step in chosen]
     meanings = [
-        f"under {(limits or names)[0]}",
-        *(f"{low} to {high}" for low, high in pairwise(limits)),
-        *(f"{limit} or more" for limit in limits[-1:]),
+        f"under {(limits or names)[0]}".replace(f"under {_ALWAYS}", "less"),
+        *(_between(low, high) for low, high in pairwise([*limits, _ALWAYS])),
     ]
     shades = [0, *range(_SHADES - len(limits), _SHADES)]
     classes = np.array(shades)[np.searchsorted(steps[chosen], down, side="right")]
     digits = "".join(np.where(np.isnan(down), "-", classes.astype(str)))
     legend = {s: meaning for s, meaning in zip(shades, meanings, strict=True) if str(s) in digits}
     return Shades(shading.title, digits, legend)
+
+
+def _between(low: str, high: str) -> str:
+    if low == _ALWAYS:
+        return low
+    return f"{low} or more" if high == _ALWAYS else f"{low} to {high}"

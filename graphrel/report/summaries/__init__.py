@@ -29,7 +29,8 @@ def summary_of(net: Network | None, result: Result) -> Summary:
     if result.details.get("ties"):
         certainty += ", for one way of breaking ties"
     if doubts := sum(doubt in result.warnings for doubt in known.doubts):
-        certainty += f", but only if the network was read right: see {counted(doubts, 'doubt')}"
+        which = "doubt" if doubts == 1 else counted(doubts, "doubt")
+        certainty += f", but only if the network was read right: see the {which}"
     gone = () if net is None else _gone(net, result)
     return replace(
         summary,

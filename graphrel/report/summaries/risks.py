@@ -8,7 +8,7 @@ from graphrel.report.events import Event, Events, fixes_in, fixes_table, link_ga
 from graphrel.report.figures import downtime, most_down, nines, percent
 from graphrel.report.summaries.shared.connectivity import method_of
 from graphrel.report.summary import Lights, Overview, Row, Summary, Table, Tile
-from graphrel.report.words import listed, site_name, who_is_joined
+from graphrel.report.words import found_group_name, link_label, listed, site_name, who_is_joined
 from graphrel.result import Result
 
 _FIXES_LIT = 3
@@ -54,7 +54,8 @@ def _singles_table(net: Network, events: Events, singles: dict[str, list[str]]) 
     rows = []
     for kind, ids in singles.items():
         lit = [events.describe(kind.replace("group", "srlg"), id_).lights for id_ in ids]
-        names = [site_name(net, id_) for id_ in ids] if kind == "site" else ids
+        name = {"site": site_name, "link": link_label}.get(kind, found_group_name)
+        names = [name(net, id_) or id_ for id_ in ids]
         rows.append(Row([counted(len(ids), kind), listed(names)], Lights.together(lit)))
     note = "The loss of any one is enough. A site counts if its loss parts other sites."
     return Table("Single points of failure", ["How many", "Which"], rows, note=note)
