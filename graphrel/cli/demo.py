@@ -71,7 +71,7 @@ class _Tour:
 
 
 def _sync(store: Store, network: str) -> Network:
-    from graphrel.report.words import found_group_name, listed
+    from graphrel.report.words import found_group_name
 
     example = gr.read(GERMANY, corridor_metres=100)
     planned = store.sync(network, example, dry_run=True).sites
@@ -81,8 +81,9 @@ def _sync(store: Store, network: str) -> Network:
     net = store.load(network)
     say(f"Synced a German fibre backbone into Neo4j as {network}: {net.size_in_words}.", "bold")
     say(_NOTE)
-    found = filter(None, (found_group_name(net, group) for group in net.groups.ids))
-    say(f"Shared risks found on the map, which nobody wrote down: {listed(found)}.")
+    weakest_first = (net.groups.ids[group] for group in net.groups.probability.argsort())
+    found = [name for group in weakest_first if (name := found_group_name(net, group))]
+    say(f"In {len(found)} places its links run side by side. The worst: {found[0]}.")
     return net
 
 
@@ -92,8 +93,8 @@ def _sites_and_services(tour: _Tour) -> None:
         say(f"\n{question} {summary.brief}.", "bold")
         show_table(table.headers, [row.plain_cells for row in table.rows[:_ROWS_SHOWN]])
 
-    sites = gr.reach(tour.net, _HUBS, weight="customers", target_availability=0.9999995)
-    tell("How available is each site?", tour.answer(sites, "below_target"))
+    sites = gr.reach(tour.net, _HUBS, weight="customers", target_availability=0.99999)
+    tell("How available is each site?", tour.answer(sites, "below_five_nines"))
     services = tour.answer(gr.service_levels(tour.net, runs=2000), "at_risk")
     tell("Which contracts are at risk?", services)
     for table in services.tables[1:]:
