@@ -81,9 +81,8 @@ def _sync(store: Store, network: str) -> Network:
     net = store.load(network)
     say(f"Synced a German fibre backbone into Neo4j as {network}: {net.size_in_words}.", "bold")
     say(_NOTE)
-    weakest_first = (net.groups.ids[group] for group in net.groups.probability.argsort())
-    found = [name for group in weakest_first if (name := found_group_name(net, group))]
-    say(f"In {len(found)} places its links run side by side. The worst: {found[0]}.")
+    found = sum(bool(found_group_name(net, group)) for group in net.groups.ids)
+    say(f"{found} of the groups are corridors found on its map, where links run side by side.")
     return net
 
 
@@ -131,7 +130,7 @@ def _other_questions(tour: _Tour) -> None:
 
     net, north = tour.net, tour.store.load(tour.network, around="Kiel", hops=1)
     with native_output_to_stderr():
-        plan = gr.plan(net, budget=300, hubs=_HUBS, weight="customers", suggest=4)
+        plan = gr.plan(net, budget=250, suggest=3)
     say()
     tell("What does a backup route buy?", "with_backup", gr.protected_pair(net, *_ENDS))
     tell("What should be fixed first?", "fix_first", gr.risks(net))

@@ -1,13 +1,25 @@
+import os
+import subprocess
+import sys
+
 import pytest
 from graphs import dump, ring
 
+from graphrel.algorithms.compiled import kernels_run
 from graphrel.analyses.table import all_analyses
 
 
 def test_the_demo_shows_every_analysis_and_can_be_repeated(store, cli, tmp_path):
     page = tmp_path / "demo.html"
-    lines = cli("demo", "-o", page).stdout.splitlines()
-    assert len(lines) < 60
+    command = [sys.executable, "-X", "importtime", "-m", "graphrel", "demo", "-o", page]
+    never_compiled = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    first = subprocess.run(command, env=never_compiled, capture_output=True, text=True, check=True)
+    assert " numpy\n" in first.stderr
+    assert " numba\n" not in first.stderr
+    lines = first.stdout.splitlines()
+    assert len(lines) <= 41
+    questions = [line.partition("?")[0] for line in lines if "?" in line]
+    assert questions[:2] == ["How available is each site", "Which contracts are at risk"]
     shortest, safest = (line.split() for line in lines if line.startswith(("  short", "  safest")))
     assert float(shortest[1]) < float(safest[1])
     assert float(shortest[3].rstrip("%")) < float(safest[3].rstrip("%"))
@@ -15,7 +27,9 @@ def test_the_demo_shows_every_analysis_and_can_be_repeated(store, cli, tmp_path)
     assert float(safest[3].rstrip("%")) == pytest.approx(100 * route["value"], abs=1e-4)
     assert len(store.query(lines[-1])) == 4
     assert "made up" in page.read_text(encoding="utf-8")
-    cli("demo", "-o", page)
+    assert 'class="corridor"' in page.read_text(encoding="utf-8")
+    with kernels_run("plain"):
+        cli("demo", "-o", page)
     assert sorted(each.analysis for each in store.results("demo").values()) == sorted(
         all_analyses().keys() - {"all_pairs"}
     )

@@ -20,13 +20,13 @@ def summarise(net: Network, result: Result) -> Summary:
     who, singles = who_is_joined(net, terminals), _single_points(result)
     best = [(events.describe(fix.kind, fix.id), fix.gain) for fix in fixes_in(result)[:_FIXES_LIT]]
     about = "" if result.exact else "about "
-    savings = ", ".join(f"{event.name} saves {about}{downtime(gain)}" for event, gain in best)
+    savings = [f"{event.name}: a fix saves {about}{downtime(gain)} a year" for event, gain in best]
     whose = "" if len(terminals) == len(net.sites) else f" between {who}"
     shades = f"Downtime a year{whose} due to the link, or to its worst group"
     return Summary(
         f"Risks to keeping {who} connected",
         f"The chance that {who} are up and joined, and the fixes that raise it most.",
-        brief=f"{savings} a year" if best else "no single fix would save any downtime",
+        brief=savings[0] if best else "no single fix would save any downtime",
         method=method_of(result),
         facts={"Single points of failure": _counts(singles)} if result.upper > 0 else {},
         tables=[
