@@ -15,7 +15,8 @@ FOREACH (ends IN [[m, q], [q, m]] | FOREACH (a IN [ends[0]] | FOREACH (b IN [end
     status: 'Active', length: 42000, length_unit: 'ft', MTTR: duration('PT4H30M'),
     srlgs: ['east'], srlg2: 'bridge'
   }]->(b))))
-CREATE (m)-[:FIBRE {status: 'Ceased', prob_failure: 0.001}]->(q), (q)-[:FIBRE {status: 'Planned'}]->(f)
+CREATE (m)-[:FIBRE {status: 'Ceased', prob_failure: 0.001}]->(q),
+  (q)-[:FIBRE {status: 'Planned'}]->(f)
 """
 CONFIG = """
 [networks.core.graph]
