@@ -4,9 +4,7 @@ import math
 import os
 import random
 import statistics
-import subprocess
-import sys
-import tempfile
+from functools import partial
 from pathlib import Path
 from unittest import mock
 
@@ -36,10 +34,10 @@ def topology(name):
     return nx.Graph(nx.node_link_graph(topohub.get(name), edges="edges").edges())
 
 
-def network(graph, srlgs=None):
+def network(graph, srlgs=None, p=P):
     bare = nx.MultiGraph()
     bare.add_edges_from(
-        (a, b, {"probability": P, "srlgs": groups}) for a, b, groups in graph.edges(data="srlgs")
+        (a, b, {"probability": p, "srlgs": groups}) for a, b, groups in graph.edges(data="srlgs")
     )
     return gr.Network.from_networkx(bare, srlgs)
 
@@ -59,12 +57,12 @@ def our_order(net):
     return net.links.ends[np.lexsort(ends.T)].tolist()
 
 
-def graphillion(links, traversal, seconds):
+def graphillion(links, traversal, seconds, p=P, terminals=None):
     """Its time leaves out `set_universe`, which is where it orders the links."""
     links = list(map(tuple, links))
     Universe.set_universe(links, traversal=traversal)
-    probability, sites = dict.fromkeys(links, P), list({site for link in links for site in link})
-    return best_of(lambda: GraphSet.reliability(probability, sites), seconds)
+    probability, sites = dict.fromkeys(links, p), list({site for link in links for site in link})
+    return best_of(lambda: GraphSet.reliability(probability, terminals or sites), seconds)
 
 
 def beside_graphillion(graphs, seconds):
@@ -142,24 +140,30 @@ def cost_of_risks(seconds):
     return [[title, *against(ranked / once, at_most=5)]]
 
 
-def first_calls():
-    script = (
-        "import time, networkx as nx, graphrel as gr\n"
-        "net = gr.Network.from_networkx(nx.grid_2d_graph(6, 6), default_probability=0.99)\n"
-        "started = time.process_time(); gr.reliability(net); print(time.process_time() - started)"
-    )
-    with tempfile.TemporaryDirectory() as cache:
-        environment = os.environ | {"NUMBA_CACHE_DIR": cache}
-        rows = [
-            [
-                when,
-                duration(
-                    float(subprocess.check_output([sys.executable, "-c", script], env=environment))
-                ),
-            ]
-            for when in ("After installing: it compiles", "In each later process: it loads numba")
-        ]
-    print_table("The first call, which the figures above leave out", ["When", "Time"], rows)
+def other_questions(graphs, seconds):
+    """Geometric means, where failures are common and where only two sites matter."""
+    rows = []
+    for p, is_pair in ((0.9, False), (0.5, False), (P, True)):
+        ratios = []
+        for name, graph in graphs.items():
+            net = network(graph, p=p)
+            links, sites = net.links.ends.tolist(), far_apart(net) if is_pair else None
+            named = sites and [net.site_ids[site] for site in sites]
+            ours, result = best_of(partial(gr.reliability, net, named), seconds)
+            theirs, value = graphillion(links, "greedy", seconds, p, sites)
+            assert result.exact and abs(value - result.value) < 1e-12, (name, value, result)
+            ratios.append(theirs / ours)
+        figures = statistics.geometric_mean(ratios), min(ratios), max(ratios)
+        rows.append(["two far apart" if is_pair else "all", p, *(f"{x:,.1f}" for x in figures)])
+    headers = ["Terminals", "p", "Geometric mean", "Worst", "Best"]
+    print_table(f"Speed over Graphillion on {len(graphs)} networks", headers, rows)
+
+
+def far_apart(net):
+    graph = nx.Graph(net.links.ends.tolist())
+    *_, first = nx.single_source_shortest_path_length(graph, 0)
+    *_, second = nx.single_source_shortest_path_length(graph, first)
+    return [first, second]
 
 
 def main():
@@ -171,10 +175,12 @@ def main():
     graphs |= {f"K{n}": nx.complete_graph(n) for n in ([6] if quick else range(10, 13))}
     seconds = 0 if quick else 0.2
     for graph in (nx.grid_2d_graph(6, 6), nx.complete_graph(5)):
-        gr.reliability(network(graph)), gr.risks(network(graph))
+        for analysis in (gr.reliability, gr.risks):
+            timed(partial(analysis, network(graph)))
     targets = beside_graphillion(graphs, seconds) + large_networks(quick) + cost_of_risks(seconds)
-    if not quick:
-        first_calls()
+    # For two terminals, Graphillion takes minutes on the largest grids and cliques.
+    slow = {"10 × 10 grid", "11 × 11 grid", "K11", "K12"}
+    other_questions({name: graphs[name] for name in graphs if name not in slow}, seconds / 4)
     print_table("Targets", ["What", "Measured", "Target", ""], targets)
 
 

@@ -5,7 +5,8 @@ from typing import Any
 
 import click
 
-from graphrel.errors import GraphrelError
+from graphrel.errors import GraphrelError, nearest
+from graphrel.passwords import hidden
 from graphrel.progress import telling
 
 _INTERRUPTED = 130  # as shells report Ctrl-C; click's 1 would mean that no answer exists
@@ -53,7 +54,9 @@ class _Graphrel(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in _MODULE_OF:
-            return None
+            if ctx.resilient_parsing:  # completing a word
+                return None
+            ctx.fail(f"There is no command {cmd_name!r}. {nearest(cmd_name, _MODULE_OF)}")
         commands = import_module(f"{__name__}.{_MODULE_OF[cmd_name]}").COMMANDS
         return next(command for command in commands if command.name == cmd_name)
 
@@ -69,8 +72,11 @@ class _Graphrel(click.Group):
         try:
             with showing_progress(), telling(remark):
                 return super().invoke(ctx)
+        except click.UsageError as error:  # it may repeat an argument
+            error.message = hidden(error.message)
+            raise
         except GraphrelError as error:
-            remark(f"Error: {error}", "red")
+            remark(f"Error: {hidden(str(error))}", "red")
             ctx.exit(error.exit_code)
         except KeyboardInterrupt:
             remark("Interrupted.")

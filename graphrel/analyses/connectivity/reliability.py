@@ -7,6 +7,7 @@ from itertools import compress
 from graphrel.analyses.connectivity.shared import (
     GIB,
     choose_terminals,
+    bound_details,
     estimate_details,
     result_fields,
     why_never,
@@ -57,6 +58,6 @@ def reliability(
     return Result(
         method=answer.method,
         sites=list(compress(net.site_ids, terminal.tolist())),
-        details=estimate_details(answer),
+        details=bound_details(answer) | estimate_details(answer),
         **result_fields(answer, warnings, never),
     )

@@ -8,7 +8,13 @@ from typing import Any
 import numpy as np
 
 from graphrel.algorithms.model import FloatArray
-from graphrel.analyses.connectivity.shared import GIB, choose_terminals, result_fields, why_never
+from graphrel.analyses.connectivity.shared import (
+    GIB,
+    bound_details,
+    choose_terminals,
+    result_fields,
+    why_never,
+)
 from graphrel.analyses.events import Failures, failure_model
 from graphrel.analyses.options import DEFAULT_SECONDS, Positive, Probability
 from graphrel.analyses.table import analysis
@@ -88,6 +94,7 @@ def risks(
     link_figures, site_figures, group_figures = events.figures_by_kind(figures, ranking)
     details: dict[str, Any] = {
         "terminals": list(compress(net.site_ids, terminal.tolist())),
+        **bound_details(answer),
         "srlgs": group_figures,
         "single_srlgs": [events.ids[group] for group in groups],
         "cut_pairs": [

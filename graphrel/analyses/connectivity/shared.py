@@ -95,6 +95,11 @@ def result_fields(answer: Answer, warnings: list[str], never: str | None) -> dic
     return figures | {"exact": exact, "warnings": warnings}
 
 
+def bound_details(answer: Answer) -> dict[str, float]:
+    """`upper` is a float near 1, which has no digits for a very small downtime."""
+    return {"unavailability_least": answer.bounds.high.fails} if answer.limit else {}
+
+
 def estimate_details(answer: Answer) -> dict[str, float]:
     if answer.estimate is None:
         return {}
