@@ -9,6 +9,7 @@ from graphrel.result import Result
 
 # Each with its seconds, and the count from which it is used.
 _UNITS = (("days", 86400.0, 2), ("h", 3600.0, 2), ("min", 60.0, 2), ("s", 1.0, 0.9995))
+_LAST_DIGIT = math.ulp(0.5) / 2  # of a float just below 1
 
 
 def percent(unavailability: float) -> str:
@@ -90,7 +91,7 @@ def bounds(result: Result) -> str:
     """Where the true or the best value lies."""
     if result.unavailability is None:
         return f"between {amount(result.lower, math.floor)} and {amount(result.upper, math.ceil)}"
-    least_down = _four_digits(1 - result.upper, math.floor)
+    least_down = _four_digits(1 - result.upper - _LAST_DIGIT, math.floor)
     return f"between {percent(most_down(result))} and {percent(least_down)}"
 
 

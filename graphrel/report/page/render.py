@@ -32,7 +32,7 @@ def render_page(
     style, script = (
         files(__package__).joinpath(file).read_text("utf-8") for file in ("page.css", "page.js")
     )
-    no_map = {"drawing": None, "on_map": lambda _: {}, "own_shades": {}}
+    no_map: dict[str, Any] = {"drawing": None, "on_map": lambda _: {}, "own_shades": {}}
     return (
         _environment()
         .get_template("page.html")

@@ -82,7 +82,10 @@ def _shared_facts(result: Result) -> dict[str, str]:
     if hops := result.options.get("max_hops"):
         facts["Limit"] = f"{counted(hops, 'link')} a route"
     if "estimate" in details:
-        lower, upper = (percent(1 - details[f"estimate_{end}"]) for end in ("lower", "upper"))
+        lower, upper = (
+            percent(details.get(f"estimate_unavailability_{down}", 1 - details[f"estimate_{up}"]))
+            for down, up in [("most", "lower"), ("least", "upper")]
+        )
         facts["Monte Carlo estimate, not certified"] = (
             f"{lower} to {upper}, with {details['estimate_confidence']:.0%} confidence, "
             f"from {details['estimate_samples']:,} samples"
