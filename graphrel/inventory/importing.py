@@ -142,12 +142,12 @@ def _network(source: str, reading: Reading, estimates: Mapping[str, float]) -> N
 def _headers(reading: Reading) -> tuple[Header, ...]:
     """Each header once, table by table, with the use that a property turned out to have."""
     uses = {(kind, plain(column)): use for (kind, column), use in reading.uses.items() if use}
-    headers = {
-        (each.table, each.header): each._replace(
-            meaning=each.meaning or uses.get((each.table, plain(each.header)))
-        )
-        for each in reading.headers
-    }
+    headers = {}
+    for each in reading.headers:
+        use = uses.get((each.table, plain(each.meaning or each.header)))
+        if use and (each.meaning is None or use != "--keep"):
+            each = each._replace(meaning=use, unit=None, read_as=None)
+        headers[each.table, each.header] = each
     return tuple(sorted(headers.values(), key=lambda each: KINDS.index(each.table)))
 
 

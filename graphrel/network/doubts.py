@@ -31,7 +31,7 @@ def site_doubts(sites: Sites, links: Links) -> Iterator[str]:
                 f"The site {site!r} looks like a placeholder, and joins {counted(count, 'link')}. "
                 "Give each its real end, or rename the site."
             )
-    is_at_zero = (sites.latitude == 0) & (sites.longitude == 0)
+    is_at_zero = np.hypot(sites.latitude, sites.longitude) < 0.01
     if is_at_zero.any():
         count = int((_is_measured_on_the_map(links) & is_at_zero[links.ends].any(axis=1)).sum())
         others = np.hypot(sites.latitude, sites.longitude)[~is_at_zero]

@@ -25,11 +25,12 @@ class Records(NamedTuple):
 
 
 class Section(NamedTuple):
-    """A table that `check` shows. A header that begins with `>` is aligned right."""
+    """A table for `check`. A header after `>` is aligned right, and one after `.` is for JSON."""
 
     title: str
     headers: Sequence[str]
     rows: Sequence[Sequence[Any]]
+    shown: int = 50  # on the screen
 
 
 class Header(NamedTuple):

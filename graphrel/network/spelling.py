@@ -5,6 +5,11 @@ import unicodedata
 
 _ACCENTS = re.compile("[\u0300-\u036f]")
 _BARRED = str.maketrans("øłđħı", "oldhi")  # Unicode does not take these apart
+_CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z][a-z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
+# A figure's name runs into its unit where a database or a Shapefile has lost the capitals.
+_GLUED = re.compile(
+    r"(mtbf|mtt[fr]|length|distance|langen(?=einheit)|mass(?=einheit)|\bp(?=fail))(?!s\b)"
+)
 
 
 def folded(text: str) -> str:
@@ -23,9 +28,10 @@ def words(header: str) -> list[str]:
 
     >>> words("probFailure [%]")
     ['prob', 'failure', '%']
+    >>> words("LENGTHFT")
+    ['length', 'ft']
     """
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", header)
-    return re.findall(r"[^\W_]+|%", folded(spaced))
+    return re.findall(r"[^\W_]+|%", _GLUED.sub(r"\1 ", folded(_CAMEL.sub(" ", header))))
 
 
 def plain(header: str) -> str:

@@ -59,6 +59,7 @@ _STAGE_OF = {word: stage for stage, known in _WORDS.items() for word in known}
 YES = spellings("true yes y t 1 x ja j oui si sim tak да wahr vrai verdadero")
 NO = spellings("false no n f 0 nein nee non não nie нет falsch faux falso")
 
+_SWITCHES = ({"0", "1"}, {"false", "true"}, {"no", "yes"})
 _ALWAYS = spellings("status in_service active")
 # Headers of columns of yes and no, which may begin with "is".
 _FLAGS = spellings(
@@ -72,7 +73,7 @@ _BEGINNING = re.compile("install|rfs|inservice|readyforservice|commission|golive
 _YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 _STATUS = spellings("status state stage phase lifecycle zustand statut état estado stato статус")
 _OF_THE_ROW = spellings(
-    "link circuit cable line span edge fibre fiber route site node service asset admin "
+    "link circuit cable line branch br span edge fibre fiber route site node service asset admin "
     "administrative oper op operational operating life cycle lifecycle build construction "
     "deployment install inventory current project betriebs"
 ) | {""}
@@ -97,7 +98,8 @@ def statuses(table: Table, column: str, *, is_named: bool = False) -> Statuses |
     cells = table.texts(column)
     spelt = {cell: plain(cell) for cell in set(cells) if cell.strip()}
     is_certain = is_named or name in _ALWAYS
-    if spelt and {*spelt.values()} <= YES | NO and (is_certain or is_flag):
+    is_switch = is_status and name.endswith(("status", "state")) and {*spelt.values()} in _SWITCHES
+    if spelt and {*spelt.values()} <= YES | NO and (is_certain or is_flag or is_switch):
         if is_flag and _STAGE_OF[flag] is not Stage.LIVE:
             marked = {cell: (_STAGE_OF[flag], flag) for cell in spelt if spelt[cell] in YES}
             return Statuses(column, cells, marked, set())
@@ -106,7 +108,7 @@ def statuses(table: Table, column: str, *, is_named: bool = False) -> Statuses |
         return Statuses(column, cells, dead, {""} if not dead and "" in cells else set())
     known = {cell: stage for cell in spelt if (stage := _stage(cell)) is not None}
     # Ontario is ON, and Oklahoma is OK.
-    if not is_certain and not (is_status and any(len(spelt[cell]) > 3 for cell in known)):
+    if not is_certain and not (is_status and any(len(spelt[cell]) > 2 for cell in known)):
         return None
     stages = {cell: (stage, " ".join(words(cell))) for cell, stage in known.items() if stage}
     stages |= {cell: (Stage.DEAD, "not in service") for cell in spelt if _is_no(spelt[cell])}

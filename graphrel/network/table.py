@@ -159,6 +159,8 @@ class Table:
             hint = "Give the probability of working."
             if 1 < values[row] <= 100 and "%" not in cell:
                 hint = f"For a percentage, write {cell}%."
+                if column != "sla" and 2 <= values[row] < 10:
+                    hint += f' For a count of nines, pass --column nines="{self.header(column)}".'
             raise self.error(row, f"{column} is {cell}, outside 0 to 1. {hint}")
         return values
 

@@ -1,12 +1,12 @@
 """Lengths and times: the units that a header, a column of units or a cell may name."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any
 
-from graphrel.errors import InputError, counted
+from graphrel.errors import InputError, counted, some
 from graphrel.network.intake import Intake, Kind
 from graphrel.network.spelling import folded, plain, spellings, words
 from graphrel.network.table import FloatArray, Table, is_empty
@@ -47,9 +47,11 @@ _REMARKS = spellings(
     "calculated optical route fibre fiber cable geodesic target contract contractual sla typical "
     "otdr gis straight air line sheath physical design trasse max float double int long"
 )
+_FIGURES = spellings("mtbf mttf mttr length distance")
+_CODES = {"MI", "IN", "MO", "M", "H", "D", "S", "W", "Y", "y"}
 _A_UNIT = spellings("unit units uom einheit unité unidad unidade eenheid")
 _STEMS = {
-    "length_km": spellings("length len distance dist länge longueur longitud"),
+    "length_km": spellings("length len distance dist länge längen longueur longitud"),
     "mtbf_hours": spellings("mtbf mttf time"),
     "mttr_hours": spellings("mttr repair repair_time time"),
 }
@@ -75,6 +77,8 @@ def header_unit(origin: str, column: str, header: str) -> str | None:
     if found and not any(map(str.isdigit, "".join(strange))):
         strange = []
     is_of_another_kind = last in UNIT_OF and UNIT_OF[last] not in known
+    # What follows the figure's name in the plural is most likely what it counts.
+    strange += [word for word in unread_words(header) if len(word) > 4 and word.endswith("s")]
     if len(found) > 1 or is_of_another_kind or strange or _UNKNOWN.intersection(all_words):
         raise InputError(
             f"{origin}: graphrel does not know the unit of {header!r}. Give it in "
@@ -82,6 +86,40 @@ def header_unit(origin: str, column: str, header: str) -> str | None:
             f"--column {column}="
         )
     return found.pop() if found else None
+
+
+def unread_words(header: str) -> list[str]:
+    """What follows MTBF, MTTR or length in a header without a unit, and so may be one."""
+    parts = words(_NO_UNIT.sub("", header))
+    at = next((at for at, word in enumerate(parts) if word in _FIGURES), len(parts))
+    if not UNIT_OF.keys().isdisjoint(parts[at:]):
+        return []
+    return [word for word in parts[at + 1 :] if word not in _REMARKS and word.isalpha()]
+
+
+def unit_doubts(table: Table) -> Iterator[str]:
+    """Of lengths and times that are read in km and hours, though something may say otherwise."""
+    for column in filter(table.columns.__contains__, UNITS):
+        header, usual = table.header(column), next(iter(UNITS[column]))
+        if header_unit(table.origin, column, header):
+            continue
+        if unread := unread_words(header):
+            yield (
+                f"{table.origin}: {header!r} is read in {usual}, though {unread[-1]!r} may be its "
+                "unit. End the header with a unit."
+            )
+        for name, cells in table.columns.items():
+            first = next((cell for cell in cells[:100] if type(cell) is str and cell), "")
+            if first.lower() not in UNIT_OF or name in ("id", "source", "target", "name"):
+                continue
+            texts = set(table.texts(name)) - {""}
+            units = {UNIT_OF.get(text.lower()) for text in texts}
+            # MI and IN may be states, and M a size.
+            if units <= UNITS[column].keys() and units != {usual} and texts - _CODES:
+                yield (
+                    f"{table.origin}: {header!r} is read in {usual}, though {name!r} holds "
+                    f"{some(sorted(texts), 3)}. If that is its unit, name it {header}_unit."
+                )
 
 
 def with_unit_columns(
@@ -102,7 +140,11 @@ def _measured_by(table: Table, name: str) -> list[str]:
     parts = [word for word in words(name) if not word.isdigit() and word != "of"]
     if _A_UNIT.isdisjoint(parts):
         return []
-    stem = "".join(word for word in parts if word not in _A_UNIT).removesuffix("measure")
+    stem = (
+        "".join(word for word in parts if word not in _A_UNIT)
+        .removesuffix("measure")
+        .removesuffix("mass")
+    )
     if stem and any(plain(other) == stem for other in table.columns.keys() - UNITS.keys()):
         return []  # it is that property's
     figures = [column for column in UNITS if column in table.columns]

@@ -21,7 +21,7 @@ WORKING = {
 _TIMES = {
     "mtbf_hours": "mtbf / mttf mean_time_between_failures mean_time_to_failure",
     "mttr_hours": "mttr / mean_time_to_repair mean_time_to_restore mean_down_time repair_time "
-    "time_to_repair repair_hours reparaturzeit",
+    "time_to_repair time_to_restore restoration_time repair_hours reparaturzeit",
 }
 _ENDS = {
     "source": "from src a a_end end_a a_side a_site site_a node_a node1 site1 from_site from_node "

@@ -20,6 +20,9 @@ from graphrel.network.units import as_hours
         ("length,Business unit", "15,North", 15),
         ("length_km,length,length_unit", "1.5,1500,m", 1.5),
         ("Cable length (ft)", "10000", 3.048),
+        ("LENGTH,LENGTHUNIT", "10000,FT", 3.048),
+        ("Länge,Längeneinheit", "1500,m", 1.5),
+        ("lengthM", "1500", 1.5),
         ("Route miles", "10", 16.09344),
         ("length_m:float", "1500", 1.5),
         ("Length (optical)", "15", 15),
@@ -39,6 +42,9 @@ def test_lengths(headers, cells, km, read):
         ("MTBF (2023),MTTR (hh:mm)", "995,05:00"),
         ("MTBF,MTTR", "41d 11h,PT5H"),
         ("MTBF (Tage),Reparaturzeit (Std)", "41.458333333333336,5"),
+        ("MTBFDays,mttrmin", "41.458333333333336,300"),
+        ("km,pfail", "40,0.005"),
+        ("km,Contracted service level", "40,99.5 percent"),
         ("km,P(failure)", "40,0.005"),
         ("km,Outage probability (%)", "40,0.5"),
         ("km,Ausfallwahrscheinlichkeit", "40,0.005"),
@@ -54,6 +60,11 @@ def test_lengths(headers, cells, km, read):
 def test_a_links_own_figures_go_before_any_estimate(headers, cells, read):
     net = read(f"from,to,{headers}\na,b,{cells}", strict=True)
     assert (net.links.probability.tolist(), net.estimated_count) == (pytest.approx([0.995]), 0)
+
+
+def test_a_word_that_may_be_a_unit_is_a_doubt(read):
+    net = read("from,to,mtbf_kuukautta,mttr\na,b,18,8", columns={"mtbf_hours": "mtbf_kuukautta"})
+    assert "read in h, though 'kuukautta' may be its unit" in net.doubts[0]
 
 
 def test_an_own_repair_time_in_days(read):
@@ -103,6 +114,7 @@ def test_durations_as_spreadsheets_and_databases_give_them(cell):
         ("MTBF (m),MTTR\na,b,18,8", {}, "does not know the unit"),
         ("Abstand [Ellen]\na,b,18", {"length_km": "Abstand [Ellen]"}, "does not know the unit"),
         ("length_furlongs\na,b,18", {"length_km": "length_furlongs"}, "does not know the unit"),
+        ("mtbf_moons,mttr\na,b,18,8", {"mtbf_hours": "mtbf_moons"}, "does not know the unit"),
         ("length,length_unit\na,b,18,cubits", {}, "row 2: length_unit is 'cubits', an unknown"),
         ("length_km,length_unit\na,b,18,ft", {}, "but the header 'length_km' says km"),
         ("mtbf,mttr,unit\na,b,18,1,days", {}, "'unit' may be the unit of mtbf or of mttr"),
@@ -123,6 +135,8 @@ def test_an_unknown_unit_is_refused(text, columns, message, read):
         ("Dostępność", "99.5%"),
         ("prob_of_being_down", "0.005"),
         ("cut_probability", "0.005"),
+        ("risk", "0.005"),
+        ("mtbf,Fix time (min)", "995,300"),
         ("Unavailabilty", "0.005"),
         ("availability class", "2.3010299956639813"),
         ("mttr,Vendor MTBF days", "5,41.458333333333336"),
@@ -130,7 +144,7 @@ def test_an_unknown_unit_is_refused(text, columns, message, read):
 )
 def test_following_a_hint_gives_the_right_figure(headers, cells, read):
     text = f"from,to,km,{headers}\na,b,40,{cells}"
-    [doubt] = read(text).doubts
+    doubt = read(text).doubts[0]
     column, header = re.search(r'--column (\S+)="(.*)"', doubt).groups()
     net = read(text, columns={column: header}, strict=True)
     assert net.links.probability.tolist() == pytest.approx([0.995])
@@ -150,6 +164,8 @@ def test_following_a_hint_gives_the_right_figure(headers, cells, read):
         ("length\na,b,26000", "id,lat,lon\na,52.1,5.1\nb,52.3,4.9", "100 times the straight line"),
         ("length\na,b,19", "id,lat,lon\na,52.1,5.1\nb,52.3,4.9", "less than the straight line"),
         ("mtbf,mttr\na,b,900,0", None, "The time to repair is 0 for 1 link"),
+        ("length,measure\na,b,5000,ft", None, "read in km, though 'measure' holds ft"),
+        ("prob\na,b,0.001\nb,c,0.002\nc,d,0.6", None, "the probability is mostly under 0.05"),
         ("km\na,?,1", "id\na\n?", "The site '?' looks like a placeholder"),
     ],
 )
@@ -165,6 +181,7 @@ def test_unlikely_figures_are_doubts(links, sites, said, read):
         "from,to,km,SLA (hours)\na,b,5,4",
         "from,to,availability,MTBF estimate,failures\na,b,0.99,5000,3",
         "from,to,km\n10.0.1.11,10.0.11.1,5\n1-11,11-1,5\n111,-111,5",
+        "from,to,length,state,loss_db\na,b,5,MI,0.97\nb,c,5,IN,0.96",
         "from,to,km\nNA,BG,5",
         "from,to,km\nかき,かぎ,5",
     ],

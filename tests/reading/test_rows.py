@@ -37,6 +37,8 @@ def test_a_status_in_many_spellings(header, live, planned, dead, read):
         ("In service", "yes", "no"),
         ("is_active", "TRUE", "FALSE"),
         ("status", "1", "0"),
+        ("BR_STATUS", "1", "0"),
+        ("state", "on", "off"),
         ("Aktiv", "ja", "nein"),
         ("Decommissioned", "", "x"),
         ("in_service", "2019-04-01", "no"),
@@ -203,6 +205,7 @@ def test_whether_two_directions_are_one_link(rows, links, said, read):
 
 def test_repeated_rows(read):
     assert "(1 repeated row)" in read("Von;Nach;km\na;b;1,5\nb;c;2\na;b;1,5").doubts[0]
+    assert "(1 repeated row)" in read("#,from,to,km\n1,a,b,5\n2,a,b,5").doubts[0]
     assert read("from,to,km,owner\na,b,5,x\na,b,5,y").warnings == ()
     net = read("id,from,to,km\n1,a,b,5\n1,a,b,5", strict=True)
     assert net.skipped == {"row repeats another of the same id": 1}
@@ -239,6 +242,7 @@ def test_groups_in_many_layouts(links, options, read):
     [
         ("srlg\na,b,1,east|west", "No link is in 1 group ('bridge')"),
         ("srlg,crossing\na,b,1,east|west,bridge\nb,c,1,bridge,", '--column srlgs="srlg|crossing"'),
+        ("srlg,river_srlg\na,b,1,east|west,bridge\na,c,1,,brigde", "but for 'brigde'"),
         ("srlg,Leitung\na,b,1,east|west,K\na,b,1,bridge,K", '--column links.id="Leitung"'),
         (
             "srlg,Duct ID\na,b,1,east|west,D7\na,c,1,bridge,D7",

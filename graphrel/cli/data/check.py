@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import compress, groupby
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -16,9 +16,9 @@ from graphrel.report.terminal import say, say_json, show_table
 if TYPE_CHECKING:
     from graphrel.inventory.checking import Check
     from graphrel.network import Network
+    from graphrel.network.intake import Section
 
 _WIDEST_CELL = 24
-_ROWS_OF_A_SECTION = 50
 _ZEROS = re.compile(r"(?:(\.\d*[1-9])|\.)0*%")
 _MEANINGS = {
     "source": "one end",
@@ -83,13 +83,8 @@ def _show(net: "Network", found: "Check") -> None:
     if found.left_out:
         reasons = (f"{reason} ({count:,})" for reason, count in found.left_out.items())
         say(f"Left out: {'; '.join(reasons)}")
-    for title, headers, rows in net.as_read.sections:
-        say(f"\n{title}", "bold")
-        cells = [[some(map(str, c)) if isinstance(c, list) else c for c in row] for row in rows]
-        if cells:
-            show_table(headers, cells, most=_ROWS_OF_A_SECTION)
-        else:
-            say("None found.")
+    for section in net.as_read.sections:
+        _show_section(section)
     say()
     for note in found.notes:
         say(f"Note: {note}")
@@ -97,6 +92,19 @@ def _show(net: "Network", found: "Check") -> None:
         say(f"Doubt: {doubt}", "yellow")
     if not found.doubts:
         say("No doubts.", "green")
+
+
+def _show_section(section: "Section") -> None:
+    say(f"\n{section.title}", "bold")
+    if not section.rows:
+        say("None found.")
+        return
+    shown = [not header.startswith(".") for header in section.headers]
+    rows = [
+        [some(map(str, cell)) if isinstance(cell, list) else cell for cell in compress(row, shown)]
+        for row in section.rows
+    ]
+    show_table(list(compress(section.headers, shown)), rows, most=section.shown)
 
 
 def _column_rows(found: "Check") -> Iterator[list[str]]:

@@ -113,7 +113,8 @@ def _in_words(table: Table, column: str, row: int) -> str | None:
             return None
     except InputError:
         return None
-    return f"{value:,.12g}{unit}" if value == value else None
+    digits = 7 if unit in (" km", " h") and value < 1e7 else 12
+    return f"{value:,.{digits}g}{unit}" if value == value else None
 
 
 def _refuse_failed_formulas(table: Table, name: str) -> None:

@@ -7,19 +7,20 @@ from typing import Any
 from graphrel.errors import InputError, counted
 from graphrel.network.intake import Intake, Kind, Records
 from graphrel.network.probability import PROBABILITY_COLUMNS
-from graphrel.network.spelling import plain, spellings
+from graphrel.network.spelling import plain, spellings, words
 from graphrel.network.table import Table, as_text, is_empty
-from graphrel.network.units import hours
-from graphrel.network.vocabulary import usual_column
+from graphrel.network.units import hours, unit_doubts
+from graphrel.network.vocabulary import names_a_rate, usual_column
 
-_PROMISES = spellings("sla slo sla_availability availability_sla sla_uptime sla_target")
+_OTHER_PROMISES = spellings("id no ref time repair restore response mttr cost penalty credit met")
 _TIMES = ("mtbf_hours", "mttr_hours")
 _SAMPLE = 200
 
 
 def is_promise(header: str) -> bool:
-    name = plain(header)
-    return name.removesuffix("%").removesuffix("pct").removesuffix("percent") in _PROMISES
+    parts = set(words(header))
+    is_sla = bool(parts & {"sla", "slo"}) or "servicelevel" in plain(header)
+    return is_sla and parts.isdisjoint(_OTHER_PROMISES) and not names_a_rate(header)
 
 
 def with_promised_availability(links: Table, intake: Intake) -> Table:
@@ -47,12 +48,12 @@ def with_promised_availability(links: Table, intake: Intake) -> Table:
 
 def _promise(text: str) -> str | None:
     """An SLA may also be a class, or the hours to repair. Those do not lie from 90 to 100."""
-    digits = text.replace(",", ".").removesuffix("%").strip()
+    digits = text.replace(",", ".").removesuffix("percent").removesuffix("%").strip()
     try:
         number = float(digits)
     except ValueError:
         return None
-    if "%" in text or 90 <= number <= 100:
+    if 90 <= number <= 100 or ("%" in text and 50 < number < 90):
         return f"{digits}%"
     return digits if 0.5 < number < 1 else None
 
@@ -92,22 +93,28 @@ def figure_doubts(records: Records, intake: Intake) -> Iterator[str]:
     for table in filter(None, (records.links, records.sites, records.srlgs)):
         if "probability_source" in table.columns:
             continue
+        yield from unit_doubts(table)
         for column in filter(table.columns.__contains__, ("probability", "availability")):
             if nines := _nines(table, intake) if column == "availability" else None:
                 yield nines
-            elif _are_all_low(table, column):
+            elif low := _how_low(table, column):
                 remedy = intake.to_use("unavailability", table.header(column))
                 yield (
-                    f"{table.origin}: every {column} is under 0.5, and is read as that of working. "
+                    f"{table.origin}: {low}, and is read as that of working. "
                     f"If it is that of failing, {remedy}."
                 )
 
 
-def _are_all_low(table: Table, column: str) -> bool:
-    if (table.take(range(min(len(table), _SAMPLE))).probabilities(column) >= 0.5).any():
-        return False
+def _how_low(table: Table, column: str) -> str | None:
+    first = table.take(range(min(len(table), _SAMPLE))).probabilities(column)
+    if (first >= 0.5).sum() > (first < 0.5).sum():
+        return None
     values = table.probabilities(column)
-    return bool((values < 0.5).any() and not (values >= 0.5).any())
+    if (values < 0.5).any() and not (values >= 0.5).any():
+        return f"every {column} is under 0.5"
+    if ((values > 0) & (values < 0.05)).sum() > (values >= 0.05).sum():
+        return f"the {column} is mostly under 0.05"
+    return None
 
 
 def _nines(table: Table, intake: Intake) -> str | None:

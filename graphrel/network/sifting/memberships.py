@@ -74,8 +74,14 @@ def _groups_in(
     lists = (cell for cell in (links.columns[column] if defined else ()) if type(cell) is list)
     if defined.isdisjoint(item for cell in (*texts, *lists) for item in listed(cell)):
         return {}
-    found = {row: [*defined & {*items}] for row, items in _filled(links, column).items()}
+    filled = _filled(links, column)
+    found = {row: sorted(defined.intersection(items)) for row, items in filled.items()}
     if re.search(_GROUP, name):
+        if unknown := sorted({item for items in filled.values() for item in items} - defined):
+            intake.doubts.append(
+                f"{links.origin}: {column!r} is read as groups, but for "
+                f"{some(map(repr, unknown), 3)}, which nobody defines. Define or correct that."
+            )
         return found
     own = links.columns.get("srlgs", [None] * len(links))
     new = (row for row, groups in found.items() if not set(groups) <= set(listed(own[row])))

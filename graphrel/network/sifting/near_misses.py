@@ -9,13 +9,16 @@ from graphrel.errors import InputError
 from graphrel.network.intake import Intake, Kind, Records
 from graphrel.network.probability import PROBABILITY_COLUMNS
 from graphrel.network.records import LINK_COLUMNS, SITE_COLUMNS
-from graphrel.network.sifting.figures import lacks_figures
+from graphrel.network.sifting.figures import is_promise, lacks_figures
 from graphrel.network.spelling import plain, spellings, words
 from graphrel.network.table import Table, as_text, is_empty
-from graphrel.network.units import UNITS, header_unit
+from graphrel.network.units import HOURS, UNIT_OF, UNITS, header_unit
 from graphrel.network.vocabulary import COLUMN_OF, FAILING, WORKING, names_a_rate, usual_column
 
 _RATES = spellings("fit fits afr cuts faults ausfälle ausfallrate")
+_REPAIR = spellings(
+    "repair fix restore restoration recovery resolve resolution reparatur entstörung"
+)
 _EXAMPLES = 100
 _WHAT = {
     "availability": "the share of the time that is spent up",
@@ -72,7 +75,7 @@ def _remedy(kind: Kind, table: Table, name: str, missed: set[str], intake: Intak
     if "probability" not in missed or not matches:
         return None
     values = [float(match[1].replace(",", ".")) for match in matches]
-    working = _as_working(name, column, values)
+    working = _as_working(name, column, values, is_percent="%" in name + examples[0])
     if working == "rate":
         return "graphrel reads no rates: give mtbf_hours and mttr_hours, or the availability."
     if working is None or (working == "nines" and intake.is_graph):
@@ -83,20 +86,31 @@ def _remedy(kind: Kind, table: Table, name: str, missed: set[str], intake: Intak
 def _most_like(name: str, missed: set[str]) -> str | None:
     names = {each: column for each, column in COLUMN_OF["links"].items() if column in missed}
     like = [word for word in words(name) if word in names and len(word) > 3]
+    like += ["mttr"] * (
+        "mttr" in names and not _REPAIR.isdisjoint(words(name)) and _is_a_time(name)
+    )
     like += get_close_matches(plain(name), names, cutoff=0.85)
     return names[like[0]] if like else None
 
 
-def _as_working(name: str, column: str | None, values: list[float]) -> str | None:
+def _is_a_time(name: str) -> bool:
+    return any(word in ("time", "duration") or UNIT_OF.get(word) in HOURS for word in words(name))
+
+
+def _as_working(
+    name: str, column: str | None, values: list[float], *, is_percent: bool
+) -> str | None:
     """Which form of a probability a column has, by its header and its first values."""
     parts, low, high = set(words(name)), min(values), max(values)
     if parts & (FAILING | _RATES) or column == "unavailability":
         return "rate" if names_a_rate(name) or parts & _RATES or high > 1 else "unavailability"
-    if column in WORKING and high <= 100:
+    if parts & {"risk", "q"} and high < 0.5:
+        return "unavailability"
+    if (column in WORKING or (is_promise(name) and low >= 90)) and high <= 100:
         return (
             "unavailability" if high < 0.5 else "nines" if 1 < low <= high < 10 else "availability"
         )
     # Under any header, in any language, figures such as 99.95 are hardly anything else.
-    if 0.95 <= low < 1 >= high or (95 <= low < 100 >= high and any(value % 1 for value in values)):
+    if 0.99 <= low < 1 >= high or ((95 if is_percent else 99.1) <= low < 100 >= high):
         return "availability"
     return None

@@ -11,6 +11,7 @@ import numpy as np
 from graphrel.network.intake import Intake
 from graphrel.network.probability import PROBABILITY_COLUMNS
 from graphrel.network.records import LINK_COLUMNS, listed
+from graphrel.network.spelling import plain, spellings
 from graphrel.network.table import FloatArray, Table, is_empty
 from graphrel.network.units import hours
 
@@ -19,6 +20,7 @@ _WORSE = {
     **dict.fromkeys(["probability", "availability", "mtbf_hours"], -1),
     **dict.fromkeys(["unavailability", "mttr_hours", "length_km", "cost"], 1),
 }
+_COUNTERS = spellings("row row_id no nr index idx seq fid objectid unnamed_0 column_1") | {""}
 _POINT = re.compile(r"-?[\d.]+ -?[\d.]+")
 
 
@@ -33,6 +35,7 @@ class Rows:
         self.ids, self.sources, self.targets = map(table.texts, ("id", "source", "target"))
         self.joined: set[int] = set()  # the rows that have gone into another
         self.properties = [name for name in self.columns if name not in {*LINK_COLUMNS, handle}]
+        self._compared = [name for name in self.properties if plain(name) not in _COUNTERS]
         self._figures = [table.columns[name] for name in _WORSE if name in table.columns]
         self._numbers: dict[str, FloatArray] = {}
 
@@ -63,7 +66,7 @@ class Rows:
         return sorted(listed(self.columns["srlgs"][row])) if "srlgs" in self.columns else []
 
     def others(self, row: int) -> str:
-        return str([self.columns[name][row] for name in self.properties])
+        return str([self.columns[name][row] for name in self._compared])
 
     def contradict(self, a: int, b: int) -> bool:
         pairs = ((cells[a], cells[b]) for cells in self._figures)
