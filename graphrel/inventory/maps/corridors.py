@@ -1,5 +1,6 @@
 """Corridors as groups. They add dependence and no risk: each link alone stays as available."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -32,6 +33,7 @@ from graphrel.network.intake import Section
 from graphrel.network.table import FloatArray
 
 _SAME_RATE = 0.98
+_OPAQUE_ID = re.compile(r"[0-9a-f]{8}-|^\d+$")  # says nothing of where a link is
 
 
 @dataclass
@@ -130,6 +132,7 @@ def _described(
     ids, titles = link_ids(net), link_titles(net)
     listed = net.links.srlgs + net.planned.srlgs
     repair_hours = np.concatenate([net.links.mttr_hours, net.planned.mttr_hours]).tolist()
+    are_opaque = any(map(_OPAQUE_ID.search, ids))
     found, rows = [], []
     for each in shared:
         corridor, members = each.corridor, sorted(each.members, key=ids.__getitem__)
@@ -152,8 +155,8 @@ def _described(
         found.append(Found(row, members))
         covering = sorted(set.intersection(*(set(listed[line]) for line in members)))
         links, between = [ids[line] for line in members], [titles[line] for line in members]
-        rows.append([row["id"], links, between, place, km, covering])
-    headers = ["id", "links", "between", "place", ">km", "listed in"]
+        rows.append([row["id"], km, place, covering, *[between] * are_opaque, links])
+    headers = ["id", ">km", "place", "listed in", *["between"] * are_opaque, "links"]
     reading.sections.append(Section("Corridors", headers, rows))
     return found
 

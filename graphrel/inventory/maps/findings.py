@@ -69,7 +69,7 @@ class Case(Enum):
         "used as given, though far from that of the course",
         "To use the courses, pass --column length_km=",
     )
-    # The shared path tells of these.
+    # These are counted, or show in the count of pieces.
     LOOP = ("loop, left out", "", "", "")
     NO_LINK = ("site without a link", "", "", "")
 

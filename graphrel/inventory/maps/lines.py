@@ -60,7 +60,7 @@ def lines_of(
             "" if course and end.strip().casefold() in _NO_NAMES and not points.called(end) else end
             for end in ends
         )
-        title = name or id_ or (f"{source} – {target}" if source and target else "")
+        title = name or (f"{source} – {target}" if source and target else id_)
         title = title or table.where(row).removeprefix(f"{table.origin}, ")
         line = Line(row, title, course, is_live[row], (source, target))
         if len(course) < 2:

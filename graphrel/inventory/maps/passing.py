@@ -18,10 +18,13 @@ def cut_where_joined(
 ) -> list[Line]:
     """The lines, each cut into links at the sites that it is joined to in passing.
 
-    A line that names its ends is taken at its word, unless the user says to join.
+    A source that names ends is taken at its word, unless the user says to join.
     """
     live = [line for line in lines if line.is_live and None not in line.ends]
-    open_ = [line for line in live if line.course and (choice == "join" or not any(line.names))]
+    open_ = [line for line in live if line.course]
+    has_topology = 2 * sum(all(line.names) for line in live) > len(live)
+    if choice is None:
+        open_ = [line for line in open_ if not (has_topology or any(line.names))]
     if choice == "ignore" or not open_:
         return lines
     joined, degree = Sets(len(points.ids)), Counter(end for line in live for end in line.ends)

@@ -49,11 +49,14 @@ def placed(records: Records, reading: Reading) -> Records:
     find_other_ends(lines, points, snap, findings)
     links = with_lengths(links, courses, lines, findings)
     lines = cut_where_joined(lines, points, snap, reading.maps.pass_through, findings)
+    lines = _without_loops(lines, points, findings, reading)
     _note_what_is_left(links.origin, lines, points, findings, reading)
     findings.tell(links.origin, reading)
     reading.implied_sites.update(points.ids[points.given :])
     links = links_table(links, lines, points, is_as_written)
-    return records._replace(links=links, sites=points.table())
+    return records._replace(
+        links=links, sites=points.table({site for line in lines for site in line.sites})
+    )
 
 
 def _in_usual_columns(links: Table, column: str) -> Table:
@@ -114,17 +117,23 @@ def _without_endless(lines: list[Line], findings: Findings, reading: Reading) ->
     return [line for line in lines if line.course or all(line.names)]
 
 
+def _without_loops(
+    lines: list[Line], points: Points, findings: Findings, reading: Reading
+) -> list[Line]:
+    loops = {line for line in lines if line.course and line.sites[0] == line.sites[1]}
+    for line in filter(loops.__contains__, lines):
+        reading.skipped["line leads from a site to itself"] += 1
+        findings.add(Case.LOOP, line.title, line.tip(0), f"at {points.title(line.sites[0])}")
+    return [line for line in lines if line not in loops]
+
+
 def _note_what_is_left(
     origin: str, lines: list[Line], points: Points, findings: Findings, reading: Reading
 ) -> None:
     at_site: list[list[Line]] = [[] for _ in points.ids]
     for line in (line for line in lines if line.is_live):
-        if len(line.sites) == 2 and line.sites[0] == line.sites[1]:
-            place = line.tip(0) if line.course else None
-            findings.add(Case.LOOP, line.title, place, f"at {points.title(line.sites[0])}")
-        else:
-            for site in line.sites:
-                at_site[site].append(line)
+        for site in line.sites:
+            at_site[site].append(line)
     for site, (ending, place) in enumerate(zip(at_site, points.places, strict=True)):
         if site in points.junctions and len(ending) == 1 and points.given:
             findings.add(Case.LOOSE_END, ending[0].title, place)

@@ -106,12 +106,13 @@ class Points:
         self.junctions.add(site)
         return site
 
-    def table(self) -> Table:
-        added = range(self.given, len(self.ids))
+    def table(self, linked: set[int]) -> Table:
+        """The given sites, and those of the others that a line still ends at."""
+        added = [site for site in range(self.given, len(self.ids)) if site in linked]
         if not added:
             return self._table
         new: dict[str, list[Any]] = {
-            "id": self.ids[self.given :],
+            "id": [self.ids[site] for site in added],
             "longitude": [float(self.places[site][0]) for site in added],
             "latitude": [float(self.places[site][1]) for site in added],
             JUNCTION: [site in self.junctions or None for site in added],
