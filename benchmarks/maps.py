@@ -27,9 +27,9 @@ def write_map(path, links):
         walk = rng.normal(0, STEP / 400, (count, 2)).cumsum(axis=0)
         return np.linspace(start, end, count) + walk - np.linspace(walk[0], walk[-1], count)
 
-    def feature(kind, coordinates, id_):
+    def feature(kind, coordinates, **properties):
         geometry = {"type": kind, "coordinates": coordinates.round(6).tolist()}
-        return {"type": "Feature", "properties": {"id": id_}, "geometry": geometry}
+        return {"type": "Feature", "properties": properties, "geometry": geometry}
 
     def place(column, row):
         return np.array([10 + STEP * column, 35 + STEP * row])
@@ -41,9 +41,10 @@ def write_map(path, links):
         for there in [(here[0] + 1, here[1]), (here[0], here[1] + 1)]:
             own = winding(trench[-1], place(*there), VERTICES - shared + 1)[1:]
             course = np.vstack([trench + rng.normal(0, 5e-5, trench.shape), own])
-            features.append(feature("LineString", course, f"{here}-{there}"))
+            # Named ends are the quickest to read, and so the hardest case for the target.
+            features.append(feature("LineString", course, source=str(here), target=str(there)))
             sites |= {here, there}
-    features += [feature("Point", place(*site), str(site)) for site in sorted(sites)]
+    features += [feature("Point", place(*site), id=str(site)) for site in sorted(sites)]
     path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
 
 

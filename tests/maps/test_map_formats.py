@@ -66,6 +66,7 @@ def write_layers(links, sites, code):
             cells,
             list(fields),
             layer=name,
+            driver="LIBKML" if path.suffix == ".kml" else None,
             geometry_type=kind,
             crs=f"EPSG:{code}",
         )
@@ -92,7 +93,8 @@ def test_a_geopackage_of_several_layers(tmp_path):
     assert "--links" in gr.read(path).doubts[0]
     assert is_the_network(gr.read(path, links="routes", sites="pops"))
     with closing(sqlite3.connect(path)) as database, database:
-        database.executescript("""DROP TABLE roads; CREATE VIEW roads AS WITH RECURSIVE endless(geom)
+        database.executescript("""DROP TABLE roads;
+            CREATE VIEW roads AS WITH RECURSIVE endless(geom)
             AS (SELECT 1 UNION ALL SELECT 1 FROM endless) SELECT geom FROM endless""")
     assert "is a view" in gr.read(path).doubts[0]
 
@@ -103,6 +105,18 @@ def test_kml(tmp_path, name, encoding):
     content, path = KML.encode(encoding), tmp_path / name
     zipped(path, {"doc.kml": content}) if name == "map.kmz" else path.write_bytes(content)
     assert is_the_network(gr.read(path))
+
+
+def test_a_kml_folder_may_say_that_its_lines_are_planned(tmp_path):
+    course = f"<coordinates>10,50 {COURSE[2][0]},{COURSE[2][1]}</coordinates>"
+    placemark = f"<Placemark><LineString>{course}</LineString></Placemark>"
+    new = f"<Folder><name>2031</name>{placemark}</Folder>"
+    folder = f"<Folder><name>Proposed routes</name>{new}</Folder></Document>"
+    (path := tmp_path / "map.kml").write_text(KML.replace("</Document>", folder), "utf-8")
+    net = gr.read(path)
+    assert (len(net.links), len(net.planned), len(net.doubts)) == (1, 1, 1)
+    assert len(gr.read(path, columns={"status": "status"}, strict=True).planned) == 1
+    assert len(gr.read(path, columns={"status": ""}, strict=True).links) == 2
 
 
 def test_attributes_in_a_kml_description(tmp_path):
@@ -142,7 +156,8 @@ def test_other_text_in_the_column_geometry_is_a_property(tmp_path, cell, doubts)
 def test_ofds_networks_keep_their_own_ids(tmp_path):
     def network(name, north):
         nodes = [{"id": str(n), "location": point("", 9 * n, north)["geometry"]} for n in (1, 2)]
-        spans = [{"id": "1", "start": "1", "end": "2"}, {"id": name, "start": "1"}]
+        route = line("", (9, north), (18, north))["geometry"]
+        spans = [{"id": "1", "start": "1", "end": "2", "route": route}, {"id": name, "start": "1"}]
         return {"id": name, "nodes": nodes, "spans": spans}
 
     (path := tmp_path / "two.json").write_text(

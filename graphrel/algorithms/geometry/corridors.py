@@ -12,7 +12,7 @@ from graphrel.algorithms.geometry.runs import Runs
 class Corridor(NamedTuple):
     lines: frozenset[int]
     metres: float
-    stretches: list[tuple[float, float]]  # on the tape, along the lowest of its lines
+    stretches: dict[int, list[tuple[float, float]]]  # where it lies on the tape, for each line
 
 
 class _Stretch(NamedTuple):
@@ -48,7 +48,8 @@ def find_corridors(runs: Runs, within: float, least: float) -> list[Corridor]:
         else:
             for each in (each for line in free for each in line):
                 each.taken_by.append(lines)
-            corridors.append(Corridor(lines, metres, _end_to_end(free[0])))
+            along = dict(zip(sorted(lines), map(_end_to_end, free), strict=True))
+            corridors.append(Corridor(lines, round(metres, 3), along))
     return corridors
 
 

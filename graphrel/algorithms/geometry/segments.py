@@ -62,7 +62,8 @@ class Segments:
 
     @property
     def line_metres(self) -> Floats:
-        return np.diff(self.tape[self.first])
+        """To the millimetre, so that the rounding of the tape does not show."""
+        return np.diff(self.tape[self.first]).round(3)
 
     def boxes(self) -> tuple[Floats, Floats]:
         return np.minimum(self.start, self.end), np.maximum(self.start, self.end)

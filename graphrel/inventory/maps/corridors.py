@@ -33,7 +33,7 @@ from graphrel.network.intake import Section
 from graphrel.network.table import FloatArray
 
 _SAME_RATE = 0.98
-_OPAQUE_ID = re.compile(r"[0-9a-f]{8}-|^\d+$")  # says nothing of where a link is
+_OPAQUE_ID = re.compile(r"[0-9a-f]{8}-[0-9a-f]{4}-")  # a UUID
 
 
 @dataclass
@@ -136,9 +136,10 @@ def _described(
     found, rows = [], []
     for each in shared:
         corridor, members = each.corridor, sorted(each.members, key=ids.__getitem__)
-        along = min(corridor.lines)
-        parts = [part for span in corridor.stretches for part in segments.stretch(along, *span)]
-        middle = sum(max(corridor.stretches, key=lambda span: span[1] - span[0])) / 2
+        along = min(corridor.lines, key=ids.__getitem__)
+        spans = corridor.stretches[along]
+        parts = [part for span in spans for part in segments.stretch(along, *span)]
+        middle = sum(max(spans, key=lambda span: span[1] - span[0])) / 2
         place = place_in_words(segments.stretch(along, middle, middle)[0][0])
         km = round(corridor.metres / 1000, 3)
         row: dict[str, Any] = {
@@ -156,7 +157,13 @@ def _described(
         covering = sorted(set.intersection(*(set(listed[line]) for line in members)))
         links, between = [ids[line] for line in members], [titles[line] for line in members]
         rows.append([row["id"], km, place, covering, *[between] * are_opaque, links])
-    headers = ["id", ">km", "place", "listed in", *["between"] * are_opaque, "links"]
+    headers = [
+        "id",
+        ">km",
+        "place",
+        "listed in",
+        *(["between", ".links"] if are_opaque else ["links"]),
+    ]
     reading.sections.append(Section("Corridors", headers, rows))
     return found
 

@@ -42,19 +42,19 @@ class Case(Enum):
     LOOSE_END = (
         "loose end",
         "line end",
-        "near no site or other line, and so a junction of its own",
+        "near no site or other line, and so read as a dead end",
         "Add a site there, or widen --snap-metres",
     )
     CUT = (
         "joined in passing",
         "place",
-        "joined to a line that passes it, which is cut into links there",
+        "joined to a passing line, which is cut into links there",
         "Pass --pass-through join or --pass-through ignore",
     )
     PASSED = (
         "passed",
         "site",
-        "not joined to a line that passes it",
+        "not joined to a passing line",
         "Pass --pass-through join or --pass-through ignore",
     )
     WRONG_UNIT = (

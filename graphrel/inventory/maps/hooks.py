@@ -32,8 +32,8 @@ def after_network(net: Network, reading: Reading) -> Network:
         net = with_corridors(net, options.corridor_metres, options.corridor_min_km, reading)
     elif twins := _on_one_course(net):
         reading.doubts.append(
-            f"{counted(len(twins), 'link')} ({some(twins, 3)}) {'has' if len(twins) == 1 else 'have'} "
-            "the very course of another, yet would fail apart from it. If they share a trench, "
+            f"The very course of another link is that of {counted(len(twins), 'link')} "
+            f"({some(twins, 3)}), yet the two would fail independently. If they share a trench, "
             "pass --corridor-metres 50."
         )
     return net

@@ -67,16 +67,17 @@ def _pieces(
 ) -> list[Line]:
     low, high = segments.tape[segments.first[number : number + 2]].tolist()
     first, last = line.sites[:: -1 if line.is_reversed else 1]
-    marks = [(low, first)]
+    marks = [(0.0, first)]
     for at, site in [*stops, (high, last)]:
-        marks.append((max(at, marks[-1][0] + 0.01), site))  # two sites may be passed at one spot
+        # To the centimetre, which other lines cannot change. Two sites may be passed at one spot.
+        marks.append((max(round(at - low, 2), marks[-1][0] + 0.01), site))
     return [
         replace(
             line,
-            course=segments.stretch(number, begin, stop),
+            course=segments.stretch(number, low + begin, low + stop),
             ends=[source, target],
             is_reversed=False,
-            share=line.share * (stop - begin) / (marks[-1][0] - low),
+            share=line.share * (stop - begin) / marks[-1][0],
         )
         for (begin, source), (stop, target) in pairwise(marks)
     ]

@@ -112,7 +112,8 @@ def _courses(links: Table, shapes: Shapes, findings: Findings) -> list[list[Floa
 def _without_endless(lines: list[Line], findings: Findings, reading: Reading) -> list[Line]:
     for line in lines:
         if not (line.course or all(line.names)):
-            findings.add(Case.NO_ENDS, line.title, None)
+            if line.is_live:
+                findings.add(Case.NO_ENDS, line.title, None)
             reading.skipped["link has neither a course nor two ends"] += 1
     return [line for line in lines if line.course or all(line.names)]
 

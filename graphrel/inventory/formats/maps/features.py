@@ -55,6 +55,15 @@ def layer_of(
     return Layer(origin, [feature._replace(shape=shape) for feature, shape in pairs])
 
 
+def with_id(feature: Feature, id_: Any) -> Feature:
+    """The id that the format gives a feature counts where no property is one."""
+    kind: Kind = "sites" if feature.shape and feature.shape.kind == "point" else "links"
+    meanings = (usual_meaning(kind, name) for name in feature.properties)
+    if id_ is not None and not any(each and each.column == "id" for each in meanings):
+        feature.properties["id"] = id_
+    return feature
+
+
 def vertices(coordinates: Any) -> FloatArray:
     """Rows of two or more numbers, without the heights. Raises ValueError for anything else."""
     if not len(coordinates):

@@ -12,11 +12,11 @@ from graphrel.inventory.formats.maps.features import (
     layer_of,
     shape_of,
     vertices,
+    with_id,
 )
 from graphrel.inventory.formats.maps.ofds import from_ofds_feature, is_ofds_feature, ofds_features
 from graphrel.inventory.maps.coordinates import check_vertices
 from graphrel.inventory.tables.files import parse_json, read_text
-from graphrel.inventory.tables.headers import usual_meaning
 from graphrel.inventory.tables.reading import KINDS, Reading
 from graphrel.network.courses import Shape
 
@@ -89,16 +89,8 @@ def _features(origin: str, document: dict[str, Any]) -> list[Feature]:
         elif is_ofds_feature(properties):
             features += from_ofds_feature(where, properties, shape, geojson_shape)
         else:
-            if item.get("id") is not None and not _has_id(properties, shape):
-                properties["id"] = item["id"]
-            features.append(Feature(properties, shape))
+            features.append(with_id(Feature(properties, shape), item.get("id")))
     return features
-
-
-def _has_id(properties: dict[str, Any], shape: Shape | None) -> bool:
-    is_point = shape is not None and shape.kind == "point"
-    meanings = (usual_meaning("sites" if is_point else "links", name) for name in properties)
-    return any(meaning and meaning.column == "id" for meaning in meanings)
 
 
 def _system(origin: str, crs: Any) -> int | None:

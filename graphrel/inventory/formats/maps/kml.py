@@ -2,11 +2,12 @@
 
 import html
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from graphrel.errors import InputError
+from graphrel.errors import InputError, some
 from graphrel.inventory.formats.maps.features import (
     Feature,
     Layer,
@@ -14,6 +15,7 @@ from graphrel.inventory.formats.maps.features import (
     layer_of,
     shape_of,
     vertices,
+    with_id,
 )
 from graphrel.inventory.maps.coordinates import check_vertices
 from graphrel.inventory.tables.files import read_text, xml_elements
@@ -23,34 +25,62 @@ from graphrel.network.table import FloatArray
 
 # ArcGIS writes a feature's attributes into its description, as a table of two columns.
 _TABLE_ROW = re.compile(r"<t[dh][^<>]*>([^<>]+)</t[dh]>\s*<td[^<>]*>([^<>]*)</td>", re.IGNORECASE)
+_SERIAL = re.compile(r"(?:ID_|.*\.)?\d*")  # would be another line's after the next export
+# KML has no column for a status, so people sort their lines into folders.
+_STAGE = re.compile(
+    r"\b(?:planned|proposed|future|under construction|decommissioned|retired|abandoned)\b",
+    re.IGNORECASE,
+)
 
 
 def read_kml(path: Path, reading: Reading, beside: frozenset[str] = frozenset()) -> list[Layer]:
     """`beside` names the files of the same archive, which are read anyway."""
     origin, text = path.name, read_text(path, reading)
     check_vertices(origin, text.count(",") // 2)
-    features = []
-    for holder in xml_elements(origin, text, {"kml", "Document", "Folder"}):
-        folder = _text(holder, "name") if holder.tag == "Folder" else None
-        for placemark in holder.iterfind("Placemark"):
-            properties = _properties(placemark)
-            try:
-                shape = _shape(placemark)
-            except ValueError:
-                raise InputError(
-                    f"{origin}, placemark {properties.get('name') or len(features) + 1!r}: the "
-                    "coordinates are not longitude,latitude pairs. Repair or remove it."
-                ) from None
-            features.append(
-                Feature({"folder": folder} | properties if folder else properties, shape)
+    features, staged = [], {}
+    roots = xml_elements(origin, text, {"kml"})
+    for element, folders in (each for root in roots for each in _walk(root, [])):
+        if element.tag == "Placemark":
+            feature = _feature(origin, element, folders)
+            stage = _STAGE.search(" ".join(folders))
+            if stage and "status" not in map(str.lower, feature.properties):
+                feature.properties["status"] = staged[folders[-1]] = stage[0].lower()
+            features.append(feature)
+        elif _text(element, ".//href").rpartition("/")[2] not in beside:
+            reading.doubts.append(
+                f"{origin}: the network link {_text(element, 'name')!r} was not followed. To read "
+                "what it shows, save its contents into the file."
             )
-        for link in holder.iterfind("NetworkLink"):
-            if _text(link, ".//href").rpartition("/")[2] not in beside:
-                reading.doubts.append(
-                    f"{origin}: the network link {_text(link, 'name')!r} was not followed. To "
-                    "read what it shows, save its contents into the file."
-                )
+    if staged and reading.named("links", "status") is None:
+        reading.doubts.append(
+            f"{origin}: what lies in {some(map(repr, staged), 3)} is not live, by the folder's "
+            "name. If that is right, pass --column status=status; if not, --column status="
+        )
     return [layer_of(origin, features, reading)._replace(is_text=True)]
+
+
+def _walk(holder: Element, folders: list[str]) -> Iterator[tuple[Element, list[str]]]:
+    """The placemarks and network links, each with the names of the folders that it is in."""
+    for element in holder:
+        if element.tag in ("Placemark", "NetworkLink"):
+            yield element, folders
+        elif element.tag in ("Document", "Folder"):
+            name = _text(element, "name") if element.tag == "Folder" else ""
+            yield from _walk(element, [*folders, name] if name else folders)
+
+
+def _feature(origin: str, placemark: Element, folders: list[str]) -> Feature:
+    properties = ({"folder": folders[-1]} if folders else {}) | _properties(placemark)
+    try:
+        feature = Feature(properties, _shape(placemark))
+    except ValueError:
+        raise InputError(
+            f"{origin}, placemark {_text(placemark, 'name')!r}: the coordinates are not "
+            "longitude,latitude pairs. Repair or remove it."
+        ) from None
+    id_ = placemark.get("id", "")
+    is_line = feature.shape and feature.shape.kind == "line"  # a point goes by its name
+    return with_id(feature, id_) if is_line and not _SERIAL.fullmatch(id_) else feature
 
 
 def _text(element: Element, path: str) -> str:
