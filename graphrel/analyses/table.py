@@ -3,13 +3,14 @@
 import inspect
 import time
 from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from functools import wraps
 from importlib import import_module
 from typing import Any, ParamSpec
 
 from graphrel import analyses
-from graphrel.algorithms.compiled import announce_compiling, compiler_seconds
+from graphrel.algorithms.compiled import announce_compiling, compiler_seconds, kernels_run
 from graphrel.analyses.options import checked_option
 from graphrel.errors import InputError, nearest
 from graphrel.network import Network
@@ -98,6 +99,11 @@ def _based_on(net: Network, result: Result, properties: list[str]) -> dict[str, 
         "warnings": list(dict.fromkeys([*result.warnings, *net.warnings, *net.estimate_warnings])),
         "basis": Basis.of(net, properties),
     }
+
+
+def without_compiler() -> AbstractContextManager[None]:
+    """For work that is known to be small, however slow the machine."""
+    return kernels_run("plain")
 
 
 def all_analyses() -> Mapping[str, Analysis]:

@@ -2,8 +2,8 @@
 
 Loading the compiler takes most of a second, and compiling takes many, while a small network
 needs a few thousand turns of a loop. So a kernel runs as plain Python until it has cost about
-what the compiler would. The call that passes that mark is undone and made again, compiled, and
-from then on every kernel is compiled.
+what the compiler would. The call that passes that mark is undone and made again, compiled. From
+then on, every kernel whose compiled code is on disk uses it.
 
 A kernel must therefore mean the same both ways. It may not rely on integers that wrap around,
 except in np.uint64, nor on sums of booleans or of narrow integers. It takes arrays, numbers,
@@ -27,8 +27,8 @@ from graphrel.algorithms.compiled import plain_python
 Function = TypeVar("Function", bound=Callable[..., Any])
 Mode = Literal["auto", "plain", "compiled"]
 
-_LOADING_SECONDS = 0.4  # a kernel's allowance as plain Python, where its compiled code is on disk
-_COMPILING_SECONDS = 2.5  # and where it is not
+_LOADING_SECONDS = 0.4  # a kernel's allowance as plain Python, once it or another was compiled
+_COMPILING_SECONDS = 2.5  # and before
 _SLOWDOWN = 100  # of plain Python, roughly
 
 
@@ -96,11 +96,16 @@ class _Kernel:
         return self._source.__qualname__
 
     def _may_run_plain(self) -> bool:
+        if _Process.compiler and (self._is_on_disk or "compiled" in self._twins):
+            return False
         # Undoing a call would also undo what another thread wrote meanwhile.
-        return not _Process.compiler and threading.current_thread() is threading.main_thread()
+        return threading.current_thread() is threading.main_thread()
 
     def _run_plain(self, arguments: tuple[Any, ...], named: dict[str, Any]) -> Any:
-        seconds = math.inf if _Process.mode == "plain" else self._allowance - self._spent
+        allowance = (
+            _LOADING_SECONDS if _Process.compiler or self._is_on_disk else _COMPILING_SECONDS
+        )
+        seconds = math.inf if _Process.mode == "plain" else allowance - self._spent
         started, started_on_cpu = time.perf_counter(), time.thread_time()
         try:
             answer = plain_python.run(self._twin("plain"), arguments, named, seconds)
@@ -112,15 +117,14 @@ class _Kernel:
         return answer
 
     @cached_property
-    def _allowance(self) -> float:
+    def _is_on_disk(self) -> bool:
         file = Path(self._source.__code__.co_filename)
         index = f"{file.stem}.{self._source.__name__}-*.nbi"  # as numba names it
         if folder := os.environ.get("NUMBA_CACHE_DIR"):
-            is_on_disk = any(Path(folder).glob(f"*/{index}"))
-        else:  # for an install that it cannot write to, numba has a place of its own
-            is_ours = os.access(file.parent, os.W_OK)
-            is_on_disk = not is_ours or any(file.with_name("__pycache__").glob(index))
-        return _LOADING_SECONDS if is_on_disk else _COMPILING_SECONDS
+            return any(Path(folder).glob(f"*/{index}"))
+        # For an install that it cannot write to, numba has a place of its own.
+        is_ours = os.access(file.parent, os.W_OK)
+        return not is_ours or any(file.with_name("__pycache__").glob(index))
 
     def _twin(self, kind: Literal["plain", "compiled"]) -> Callable[..., Any]:
         """The same code, among names in which each kernel is its twin of this kind."""
