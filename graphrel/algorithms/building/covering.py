@@ -99,12 +99,13 @@ class Covering:
     def _program(self, to_beat: float, tried: Collection[Choice]) -> "_Program":
         from scipy import sparse
 
-        problem, count = self._problem, len(self._cuts)
+        problem = self._problem
         likeliest = np.argsort(-chance_of(problem, self._cuts), kind="stable").tolist()
         order = list(dict.fromkeys([*self._first, *likeliest]))
         weight, shadows = weigh(problem, [self._cuts[number] for number in order])
-        paid = np.argsort(order)[[number for number, _ in self._rows]].astype(np.int64)
-        across, must = packed(list(self._rows.values())), np.isinf(weight)
+        count, must, place = len(weight), np.isinf(weight), np.argsort(order).tolist()
+        kept = [(place[y], row) for (y, _), row in self._rows.items() if place[y] < count]
+        paid, across = np.array([y for y, _ in kept], np.int64), packed([row for _, row in kept])
         fails = problem.fails[problem.live_count + across.item]
         floor = 0.0
         if problem.customers is None:

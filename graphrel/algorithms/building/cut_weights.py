@@ -27,6 +27,7 @@ from graphrel.algorithms.connectivity.graph import adjacency
 from graphrel.algorithms.model import BoolArray, FloatArray, IntArray
 
 _SLIGHT = 1e-5  # an overlap this small is charged to all of a cut's customers, unseen
+_MOST_WORK = 20_000_000  # pairs of cuts that overlap, in one weighing: some tenths of a second
 _EVERYBODY = np.zeros(1, np.int64)  # terminals are lost together, like one customer
 
 
@@ -61,7 +62,8 @@ def customers_of(problem: Problem, cut: Cut) -> IntArray:
 
 
 def weigh(problem: Problem, cuts: Sequence[Cut]) -> Weighed:
-    """The earlier a cut stands, the nearer its weight is to its true share of the harm."""
+    """Weigh the first cuts, as many as is quick. The earlier one stands, the truer its weight."""
+    cuts = cuts[: _quick_count(problem, cuts)]
     events, customers = events_of(cuts), packed([customers_of(problem, cut) for cut in cuts])
     # A cut of no events overlaps none, yet overshadows: so all cuts are listed under one more.
     certain = (np.diff(events.start) == 0).nonzero()[0]
@@ -76,6 +78,16 @@ def weigh(problem: Problem, cuts: Sequence[Cut]) -> Weighed:
         with np.errstate(divide="ignore"):
             weight = -np.log1p(-weight)
     return Weighed(weight, Lists(*shadows))
+
+
+def _quick_count(problem: Problem, cuts: Sequence[Cut]) -> int:
+    events = events_of(cuts)
+    start, places = adjacency(events.item, len(problem.fails))
+    earlier = np.arange(len(places)) - start[events.item[places]]  # cuts with the same event
+    work = np.bincount(events.owner[places], earlier, len(cuts))
+    if problem.customers is not None:
+        work = work * (1 + np.array([len(cut.sites) for cut in cuts]) / 8)
+    return int(np.searchsorted(work.cumsum(), _MOST_WORK))
 
 
 def crossings(problem: Problem, cuts: Sequence[Cut]) -> Lists:

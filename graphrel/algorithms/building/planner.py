@@ -143,9 +143,9 @@ class Planner:
             return stage.left > stage.spent < _GREEDY_SECONDS or (with_care and stage.go_on())
 
         while value(choice).harm > harm and self.problem.affordable(choice, budget).any():
-            if not stage.go_on():
+            spots = self._spots(choice) if stage.go_on() else None
+            if spots is None or not self.limits.go_on():
                 break
-            spots = self._spots(choice)
             link = next_link(value, choice, spots, budget, for_its_cost, may_compare)
             if link is None:
                 break

@@ -35,14 +35,18 @@ def weak_spots(
     floor = problem.unavoidable if problem.customers is None else 0.0
     avoidable = min(max(harm - problem.unavoidable, 0.0), 1.0)
     least, best = max(avoidable * missing, _RAREST), WeakSpots([], np.zeros(0), floor)
+    count = 0
     while True:
         cuts, complete = likely_cuts(problem, choice, least)
-        if len(cuts) > len(best.cuts):
-            spots = _weighed(problem, cuts, floor)
-            if spots.weight.sum() >= best.weight.sum():
-                best = spots
-        least /= _STEP
-        is_enough = floor + best.weight.sum() >= harm - missing * avoidable or len(cuts) > 2 * most
+        is_enough = len(cuts) > 2 * most
+        if len(cuts) > count:
+            spots, before = _weighed(problem, cuts, floor), best.weight.sum()
+            best = spots if spots.weight.sum() >= before else best
+            # Where failures are common, the weights never add up to the harm.
+            adds_little = spots.weight.sum() <= before + missing * avoidable / 10
+            is_enough |= len(cuts) > 2 * count > 0 and adds_little
+        is_enough |= floor + best.weight.sum() >= harm - missing * avoidable
+        least, count = least / _STEP, len(cuts)
         if is_enough or not complete or least < max(_DEEPEST * avoidable, _RAREST) or not go_on():
             break
     tail = best.weight[::-1].cumsum()[::-1]
