@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from graphrel.errors import counted
 from graphrel.network import Network
@@ -21,8 +22,7 @@ class Event:
     down: float | None  # its own unavailability, unless the network has lost it
 
 
-@dataclass(frozen=True)
-class Fix:
+class Fix(NamedTuple):
     kind: str
     id: str
     gain: float

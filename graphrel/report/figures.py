@@ -91,8 +91,8 @@ def bounds(result: Result) -> str:
     """Where the true or the best value lies."""
     if result.unavailability is None:
         return f"between {amount(result.lower, math.floor)} and {amount(result.upper, math.ceil)}"
-    least_down = _four_digits(1 - result.upper - _LAST_DIGIT, math.floor)
-    return f"between {percent(most_down(result))} and {percent(least_down)}"
+    least = result.details.get("unavailability_least", 1 - result.upper - _LAST_DIGIT)
+    return f"between {percent(most_down(result))} and {percent(_four_digits(least, math.floor))}"
 
 
 def most_down(result: Result) -> float:

@@ -1,11 +1,13 @@
 """Names and lists as sentences have them. Each allows for an id that the network has lost."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from typing import TypeVar
 
-from graphrel.errors import some
 from graphrel.network import Network
 from graphrel.network.courses import FOUND
+
+Item = TypeVar("Item")
 
 _MOST_NAMES = 12
 _MOST_HOPS = 40
@@ -18,7 +20,7 @@ def site_name(net: Network, site: object) -> str:
 
 
 def site_names(net: Network, sites: Iterable[object]) -> str:
-    return listed(site_name(net, site) for site in sites)
+    return listed(sites, lambda site: site_name(net, site))
 
 
 def link_name(net: Network, link: str) -> str:
@@ -60,16 +62,18 @@ def found_group_name(net: Network, group: str) -> str | None:
     return str(name) if name else None
 
 
-def listed(names: Iterable[str]) -> str:
-    """Names as a sentence has them.
+def listed(items: Iterable[Item], name: Callable[[Item], str] = str) -> str:
+    """Names as a sentence has them. Those that are only counted are not looked up.
 
     >>> listed("a"), listed("abc"), listed("")
     ('a', 'a, b and c', 'none')
     """
-    every = list(names)
-    if 1 < len(every) <= _MOST_NAMES:
-        return f"{', '.join(every[:-1])} and {every[-1]}"
-    return some(every, _MOST_NAMES) or "none"
+    every = list(items)
+    names = list(map(name, every[:_MOST_NAMES]))
+    if unnamed := len(every) - len(names):
+        names.append(f"{unnamed:,} more")
+    *others, last = names or ["none"]
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def who_is_joined(net: Network, terminals: Sequence[str]) -> str:

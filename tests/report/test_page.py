@@ -211,6 +211,7 @@ def test_a_network_in_pieces_is_ranked_for_its_largest(show):
     assert "in pieces" in page.inner_text("header")
     assert "72.00%" in page.inner_text(".headline")
     assert all("a, b and c" in page.inner_text(part) for part in ("#risks", "#shades"))
+    assert ids(page, ".site.apart") == {"x", "y"}
     assert "outside the largest piece: x and y" in page.inner_text("#data")
 
 

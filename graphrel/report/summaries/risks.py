@@ -8,7 +8,7 @@ from graphrel.report.events import Event, Events, fixes_in, fixes_table, link_ga
 from graphrel.report.figures import downtime, most_down, nines, percent
 from graphrel.report.summaries.shared.connectivity import method_of
 from graphrel.report.summary import Lights, Overview, Row, Summary, Table, Tile
-from graphrel.report.words import found_group_name, link_label, listed, site_name, who_is_joined
+from graphrel.report.words import found_group_name, link_label, listed, site_names, who_is_joined
 from graphrel.result import Result
 
 _FIXES_LIT = 3
@@ -51,12 +51,20 @@ def _counts(singles: dict[str, list[str]]) -> str:
 
 
 def _singles_table(net: Network, events: Events, singles: dict[str, list[str]]) -> Table:
-    rows = []
-    for kind, ids in singles.items():
-        lit = [events.describe(kind.replace("group", "srlg"), id_).lights for id_ in ids]
-        name = {"site": site_name, "link": link_label}.get(kind, found_group_name)
-        names = [name(net, id_) or id_ for id_ in ids]
-        rows.append(Row([counted(len(ids), kind), listed(names)], Lights.together(lit)))
+    links, sites, groups = (singles.get(kind, []) for kind in ("link", "site", "group"))
+    members = [link for group in groups for link in events.members.get(group, [])]
+    told = {
+        "link": (listed(links, lambda id_: link_label(net, id_)), Lights(links)),
+        "site": (site_names(net, sites), Lights(sites=sites)),
+        "group": (
+            listed(groups, lambda id_: found_group_name(net, id_) or id_),
+            Lights(members, groups=groups),
+        ),
+    }
+    rows = [
+        Row([counted(len(ids), kind), told[kind][0]], told[kind][1])
+        for kind, ids in singles.items()
+    ]
     note = "The loss of any one is enough. A site counts if its loss parts other sites."
     return Table("Single points of failure", ["How many", "Which"], rows, note=note)
 
