@@ -8,9 +8,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from graphrel.analyses.building.plan import plan as plan
     from graphrel.analyses.connectivity.mst_reliability import mst_reliability as mst_reliability
+    from graphrel.analyses.connectivity.reach import reach as reach
     from graphrel.analyses.connectivity.reliability import reliability as reliability
     from graphrel.analyses.connectivity.risks import risks as risks
+    from graphrel.analyses.contracts.service_levels import service_levels as service_levels
+    from graphrel.analyses.geography.disasters import disasters as disasters
     from graphrel.analyses.placement.reliable_sources import reliable_sources as reliable_sources
     from graphrel.analyses.placement.tree_core import tree_core as tree_core
     from graphrel.analyses.routes.all_pairs import all_pairs as all_pairs
@@ -26,8 +30,12 @@ if TYPE_CHECKING:
     from graphrel.errors import InputError as InputError
     from graphrel.errors import NoSolutionError as NoSolutionError
     from graphrel.errors import ServerError as ServerError
+    from graphrel.inventory import export as export
     from graphrel.inventory import read as read
+    from graphrel.inventory.checking import check as check
+    from graphrel.jobs import refresh as refresh
     from graphrel.network import Network as Network
+    from graphrel.report.page import write_report as write_report
     from graphrel.result import Result as Result
     from graphrel.store import connect as connect
 

@@ -1,6 +1,8 @@
 import ast
+import re
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import click
@@ -8,6 +10,7 @@ import click
 import graphrel as gr
 from graphrel.analyses.table import all_analyses
 from graphrel.cli import main
+from graphrel.report.summaries import summariser
 
 PACKAGE = Path(gr.__file__).parent
 BASE = {path.stem for path in PACKAGE.glob("[!_]*.py")} | {"network"}
@@ -48,6 +51,31 @@ def test_imports_point_one_way():
     assert wrong == []
 
 
+def test_inventories_use_no_algorithm_but_geometry():
+    texts = (path.read_text("utf-8") for path in (PACKAGE / "inventory").rglob("*.py"))
+    used = {name for text in texts for name in re.findall(r"graphrel\.algorithms\.(\w+)", text)}
+    assert used <= {"geometry", "model"}
+
+
+def test_no_folder_is_crowded():
+    roots = PACKAGE, PACKAGE.parent / "tests", PACKAGE.parent / "benchmarks"
+    sizes = Counter(path.parent for root in roots for path in root.rglob("*.py"))
+    assert {folder: size for folder, size in sizes.items() if size > 20} == {}
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_help_on_a_full_disk_is_an_error_in_words():
+    with Path("/dev/full").open("w") as full:
+        command = [sys.executable, "-m", "graphrel", "--help"]
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert (done.returncode, done.stderr) == (2, "Error: Cannot write: No space left on device.\n")
+
+
+def test_a_mistyped_command_gets_a_hint_and_no_password_back(cli):
+    assert "Did you mean 'reliability'" in cli("relibility", exit_code=2).stderr
+    assert "hunter2" not in cli("postgresql://u:hunter2@db/noc", exit_code=2).stderr
+
+
 def test_help_loads_no_driver_and_no_compiler():
     command = [sys.executable, "-X", "importtime", "-m", "graphrel", "--help"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
@@ -74,4 +102,5 @@ def test_each_analysis_is_public_and_named_as_its_command():
     public = [getattr(gr, name) for name in gr.__all__]
     for analysis in all_analyses().values():
         assert analysis.function in public
+        assert summariser(analysis.name)
         assert (analysis.flag[0] if analysis.flag else analysis.name) in names

@@ -1,5 +1,8 @@
 """The command line: it parses, calls and prints. Only the command that is run is imported."""
 
+import errno
+import os
+import sys
 from importlib import import_module
 from typing import Any
 
@@ -65,6 +68,16 @@ class _Graphrel(click.Group):
         for heading, section in _SECTIONS.items():
             with formatter.section(heading):
                 formatter.write_dl([(name.ljust(width), each[1]) for name, each in section.items()])
+
+    def main(self, *arguments: Any, **named: Any) -> Any:
+        try:
+            return super().main(*arguments, **named)
+        except OSError as error:  # click prints the help by itself
+            if error.errno != errno.ENOSPC:
+                raise
+            os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or it fails again at exit
+            click.echo(f"Error: Cannot write: {error.strerror}.", err=True)
+            sys.exit(GraphrelError.exit_code)
 
     def invoke(self, ctx: click.Context) -> Any:
         from graphrel.report.terminal import remark, showing_progress
