@@ -6,6 +6,7 @@ from collections import Counter
 from pathlib import Path
 
 import click
+import pytest
 
 import graphrel as gr
 from graphrel.analyses.table import all_analyses
