@@ -9,9 +9,11 @@ from typing import Any
 from graphrel.analyses.table import find_analysis
 from graphrel.errors import GraphrelError, InputError, ServerError
 from graphrel.jobs.refreshing import Refreshed, refresh
+from graphrel.network import Selection
 from graphrel.progress import notice
 from graphrel.result import Result
 from graphrel.store import Store
+from graphrel.store.load.subgraphs import checked_radius
 from graphrel.store.requests import Lease, LeaseLostError, claim_next
 
 _POLL_SECONDS = 0.5
@@ -100,7 +102,9 @@ def _answer(lease: Lease) -> Served:
     analysis, options = find_analysis(command, asked)
     name = analysis.name if name is None else name
     store.check_result_name(network, name)
-    result = analysis.run(store.load(network, around=around, hops=hops), options)
+    selection = Selection(None, None, *checked_radius(around, hops))
+    texts = [value for value in options.values() if isinstance(value, str) and len(value) < 256]
+    result = analysis.run(store.load_selection(network, selection, naming=texts), options)
     lease.answer(network, result, name)
     return Served(network, name, result)
 

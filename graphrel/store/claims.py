@@ -1,8 +1,9 @@
 """The label and the properties that a result's name stands for, and whether they are free."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 from graphrel.errors import InputError
@@ -50,20 +51,31 @@ def claim_for(name: str, result: Result | None = None) -> Claim:
     return Claim(name, label, keys)
 
 
-def written_keys(tx: Transaction, network: str) -> dict[str, set[str]]:
-    """The properties that results have written, by kind."""
-    lists = tx.run(statement("result/written_keys"), network=network).single(strict=True)
+def written_keys(
+    tx: Transaction, network: str, among: Iterable[str] | None = None
+) -> dict[str, set[str]]:
+    """The properties that results have written, by kind: all, or at least those `among` these."""
+    cypher = statement("result/written_keys", name="IS NOT NULL" if among is None else "IN $names")
+    lists = tx.run(cypher, network=network, names=_possible_writers(among or ())).single(
+        strict=True
+    )
     return {kind: set().union(*lists[kind]) for kind in KINDS}
+
+
+def _possible_writers(keys: Iterable[str]) -> list[str]:
+    """Every property of a result begins with that result's name.
+
+    >>> _possible_writers(["a_b_hop"])
+    ['a', 'a_b', 'a_b_hop']
+    """
+    words = (key.split("_") for key in keys)
+    return sorted({"_".join(each[: end + 1]) for each in words for end in range(len(each))})
 
 
 def stored_claims(tx: Transaction, network: str, rival: Claim | None = None) -> dict[str, Claim]:
     """All, or only those that could collide with `rival`."""
-    label, names = None, None
-    if rival:
-        # Every property of a result begins with that result's name.
-        words = (key.split("_") for keys in rival.keys.values() for key in keys)
-        names = list({"_".join(each[: end + 1]) for each in words for end in range(len(each))})
-        label = rival.label
+    label = rival.label if rival else None
+    names = _possible_writers(chain(*rival.keys.values())) if rival else None
     rows = tx.run(statement("result/claims"), network=network, label=label, names=names).data()
     return {
         row["name"]: Claim(row["name"], row["label"], {kind: row[kind] for kind in KINDS})

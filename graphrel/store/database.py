@@ -118,7 +118,7 @@ class Database:
                 f"Neo4j at {self.uri} takes no writes now: it is read-only, or leaderless. For a "
                 "cluster, begin the URI with neo4j://. An analysis with --no-write only reads."
             )
-        if isinstance(error, exceptions.DriverError) and "CERTIFICATE_VERIFY_FAILED" in str(error):
+        if isinstance(error, exceptions.DriverError) and "SSLCertVerificationError" in str(error):
             return ServerError(
                 f"The certificate of Neo4j at {self.uri} is not trusted, or is for another host. "
                 "For a private authority, point SSL_CERT_FILE at its certificate."

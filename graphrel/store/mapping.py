@@ -104,7 +104,7 @@ def checked_rules(keep: Any, both_ways: Any) -> tuple[Mapping[str, Sequence[str]
 
 def _parsed(graph: Any) -> tuple[dict[str, list[str]], dict[str, dict[str, str]], dict[str, str]]:
     _check_keys("graph", graph, {*_LABEL_KEYS, *_LABEL_KEYS.values()})
-    labels, properties, columns = {}, {}, {}
+    labels, properties, columns = {}, {}, dict[str, str]()
     for kind, key in _LABEL_KEYS.items():
         named = graph.get(key, [])
         labels[kind] = named if isinstance(named, list) else [named]

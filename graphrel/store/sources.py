@@ -59,6 +59,11 @@ class Sources:
         return sum((Counter(notes.skipped) for notes in self.notes.values()), Counter[str]())
 
     @property
+    def link_keys(self) -> set[str]:
+        """The links' properties that any source has brought."""
+        return {key for kinds in self.columns.values() for key in kinds.get("link", ())}
+
+    @property
     def places(self) -> tuple[str, ...]:
         noted = (notes.place for notes in self.notes.values())
         return tuple(dict.fromkeys([*self.columns, *noted]))

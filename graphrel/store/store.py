@@ -1,14 +1,14 @@
 """Store: the operations on one Neo4j database."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from numbers import Integral
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, Self
 
 from graphrel.config import Config
 from graphrel.errors import InputError, ServerError
 from graphrel.network import Network, Selection, SiteId
+from graphrel.network.courses import GEOMETRY
 from graphrel.network.intake import Keep
-from graphrel.network.table import as_text
+from graphrel.network.records import LINK_COLUMNS
 from graphrel.passwords import hidden
 from graphrel.progress import notice
 from graphrel.result import Result
@@ -17,11 +17,12 @@ from graphrel.store.claims import claim_for, refuse_collisions
 from graphrel.store.commits import Announce, write_announced
 from graphrel.store.database import Database, Transaction
 from graphrel.store.load import FIGURES, read_network, read_with_rows
-from graphrel.store.load.subgraphs import check_conditions
+from graphrel.store.load.subgraphs import check_conditions, checked_radius
 from graphrel.store.locking import Header, lock, read_whole
 from graphrel.store.mapping import GraphMapping, checked_rules, mapping_of
 from graphrel.store.query import run_query
 from graphrel.store.results import mark_stale, read_results
+from graphrel.store.sources import Sources
 from graphrel.store.statements import statement
 from graphrel.store.sync import Comparison, SyncReceipt, apply
 from graphrel.store.write import WriteReceipt, drop_results, write_result
@@ -112,10 +113,6 @@ class Store:
         and `hops` take the sites near one. The estimates are for links that have no stored
         probability, and `keep` and `both_ways` for a graph in place. `strict` refuses any doubt.
         """
-        if (around is None) != (hops is None):
-            raise InputError("--around and --hops go together, as in --around Berlin --hops 2.")
-        if hops is not None and not (isinstance(hops, Integral) and hops >= 0):
-            raise InputError(f"--hops is {hops!r}. Give a whole number of 0 or more.")
         if (keep or both_ways) and not self.is_in_place(network):
             raise InputError(
                 f"--{'keep' if keep else 'both-ways'} is for files and for a graph in place. Pass "
@@ -129,8 +126,7 @@ class Store:
         selection = Selection(
             where or None,
             link_where or None,
-            None if around is None else as_text(around),
-            None if hops is None else int(hops),
+            *checked_radius(around, hops),
             {option: value for option, value in estimates.items() if value is not None},
             *checked_rules(keep, both_ways),
         )
@@ -173,14 +169,29 @@ class Store:
     # For the command line and the worker.
 
     def load_selection(
-        self, network: str, selection: Selection, strict: bool | None = None
+        self,
+        network: str,
+        selection: Selection,
+        strict: bool | None = None,
+        *,
+        naming: Collection[str] | None = None,
     ) -> Network:
+        """With `naming`, the user's other properties may be left out, but for those that any
+        analysis or doubt may read. That spares a search among all that results have written.
+        """
         mapping = self._mapping(network)
         if selection.where or selection.link_where:
             self.database.read(lambda tx: check_conditions(tx, selection))
-        net = read_whole(
-            self.database, mapping, lambda tx, header: read_network(tx, header, mapping, selection)
-        )
+
+        def read(tx: Transaction, header: Header) -> Network:
+            only = (
+                None
+                if naming is None
+                else {*naming, GEOMETRY, "status", *Sources(header).link_keys - LINK_COLUMNS}
+            )
+            return read_network(tx, header, mapping, selection, only)
+
+        net = read_whole(self.database, mapping, read)
         if mapping.strict if strict is None else strict:
             net.refuse_doubts()
         return net

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from graphrel.errors import InputError, counted, nearest
-from graphrel.network import Selection
+from graphrel.network import PLANNED, REPAIRS, SERVICES, Selection
 from graphrel.result import Result, plain
 from graphrel.store.claims import Claim, claim_for, figures_of, refuse_collisions, stored_claims
 from graphrel.store.database import Database, Transaction, run_batches
@@ -58,16 +58,18 @@ def write_result(
     earlier = refuse_collisions(tx, mapping, claim)
     migrate(tx, header, mapping)
 
+    basis = result.basis
+    read = set(basis.properties if basis else ()) - {SERVICES, PLANNED, REPAIRS}
+
     def read_again(selection: Selection) -> Loaded:
         # In a read-only transaction of its own, since a selection holds the user's Cypher.
         return read_at(
             database,
             mapping,
             header,
-            lambda reading, seen: read_with_rows(reading, seen, mapping, selection, ELEMENT),
+            lambda reading, seen: read_with_rows(reading, seen, mapping, selection, ELEMENT, read),
         )
 
-    basis = result.basis
     try:
         loaded = read_again(basis.selection if basis else Selection())
     except InputError:

@@ -155,7 +155,7 @@ def test_a_worker_that_is_stopped_costs_a_request_no_attempt(store, cli, monkeyp
     store.sync("n", ring(4))
     ask(store, ROUTE)
     with monkeypatch.context() as stopping:
-        stopping.setattr(type(store), "load", interrupt)
+        stopping.setattr(type(store), "load_selection", interrupt)
         for _ in range(4):
             cli("worker", "--once")
     cli("worker", "--once")
@@ -178,3 +178,15 @@ def test_a_result_that_cannot_be_written_is_still_handed_back(store):
     answer = jobs.run(store, "n", lambda net: gr.lightpath(net, "s0", "s1"))
     assert (answer.result.value, answer.receipt) == (pytest.approx(0.9), None)
     assert "already in use" in str(answer.refusal)
+
+
+def test_a_request_reads_a_property_that_no_sync_brought_but_none_of_a_results(store, cli):
+    store.sync("n", ring(4))
+    store.write("n", gr.lightpath(store.load("n"), "s0", "s1"))
+    store.query("MATCH (s:Site) SET s.users = 5", write=True)
+    reach = {"network": "n", "analysis": "reach", "hubs": ["s0"]}
+    ask(store, reach | {"weight": "users"}, reach | {"weight": "lightpath_hop", "name": "x"})
+    assert "No site has a property 'lightpath_hop'" in cli("worker", "--once").stdout
+    stored = store.results("n")["reach"]
+    expected = gr.reach(store.load("n"), ["s0"], weight="users")
+    assert (stored.value, stored.stale) == (pytest.approx(expected.value), False)

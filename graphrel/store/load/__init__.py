@@ -1,5 +1,6 @@
 """Loading a network, or a part of it. It is validated, since people also edit it with Cypher."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -45,20 +46,36 @@ class Loaded:
 
 
 def read_network(
-    tx: Transaction, header: Header, mapping: GraphMapping, selection: Selection
+    tx: Transaction,
+    header: Header,
+    mapping: GraphMapping,
+    selection: Selection,
+    only: Collection[str] | None = None,
 ) -> Network:
-    return read_with_rows(tx, header, mapping, selection, None).net
+    return read_with_rows(tx, header, mapping, selection, None, only).net
 
 
 def read_with_rows(
-    tx: Transaction, header: Header, mapping: GraphMapping, selection: Selection, aside: str | None
+    tx: Transaction,
+    header: Header,
+    mapping: GraphMapping,
+    selection: Selection,
+    aside: str | None,
+    only: Collection[str] | None = None,
 ) -> Loaded:
-    """`aside` is ELEMENT for the items' element ids, or FIGURES for what results have written."""
+    """`aside` is ELEMENT for the items' element ids, or FIGURES for what results have written.
+
+    `only` names the user's properties that are needed. The network may then lack all others.
+    """
     if mapping.is_native and not header:
         raise no_such_network(tx, mapping.network)
     selected, centre = selected_sites(tx, mapping, selection)
     selection = replace(selection, around=centre)  # by id, since a name can move
-    tables = Tables(Reader(tx, mapping, selected, selection.link_where), aside)
+    reader = Reader(tx, mapping, selected, selection.link_where)
+    # Any property may decide which links of a graph in place count, or the id that one is given.
+    tables = Tables(reader, aside, only if mapping.is_native else None)
+    if only is not None and mapping.is_native and tables.lack_link_ids:
+        tables = Tables(reader, aside, None)
     if not len(tables.records.sites or ()):
         if selection.where:
             raise InputError(f"No site of {mapping.network} meets --where {selection.where}")

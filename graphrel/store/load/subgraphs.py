@@ -1,16 +1,25 @@
 """Which sites a selection takes."""
 
+from numbers import Integral
 from typing import Any
 
 from neo4j.exceptions import ClientError
 
 from graphrel.errors import InputError
 from graphrel.network import Selection, build_network
-from graphrel.network.table import Table
+from graphrel.network.table import Table, as_text
 from graphrel.store.database import Transaction
 from graphrel.store.mapping import GraphMapping
 from graphrel.store.reader import ELEMENT, Reader
 from graphrel.store.statements import quoted, statement
+
+
+def checked_radius(around: Any, hops: Any) -> tuple[str | None, int | None]:
+    if (around is None) != (hops is None):
+        raise InputError("--around and --hops go together, as in --around Berlin --hops 2.")
+    if hops is not None and not (isinstance(hops, Integral) and int(hops) >= 0):
+        raise InputError(f"--hops is {hops!r}. Give a whole number of 0 or more.")
+    return (None, None) if hops is None else (as_text(around), int(hops))
 
 
 def selected_sites(

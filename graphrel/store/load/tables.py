@@ -1,6 +1,6 @@
 """From the graph's properties to tables with graphrel's column names."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 
 from graphrel.network import Selection
@@ -18,10 +18,13 @@ ROW = "\U0010ffff row"
 
 
 class Tables:
-    def __init__(self, reader: Reader, aside: str | None) -> None:
-        self.reader, self._wanted = reader, aside
+    """With `only`, just those properties are read beside the model's. To find out which others
+    there are takes the longer, the more results have written theirs."""
+
+    def __init__(self, reader: Reader, aside: str | None, only: Collection[str] | None) -> None:
+        self.reader, self._wanted, self._only = reader, aside, only
         self.aside: dict[str, Cells] = {}
-        self._written = written_keys(reader.tx, reader.mapping.network)
+        self._written = written_keys(reader.tx, reader.mapping.network, only)
         self._counts: dict[str, int] = {}
         mapping = reader.mapping
         self._tables = {kind: self._table(kind) for kind in mapping.kinds}
@@ -32,6 +35,11 @@ class Tables:
             self._tables["service"],
             self._table("planned") if mapping.is_native else None,
         )
+
+    @property
+    def lack_link_ids(self) -> bool:
+        tables = filter(None, (self.records.links, self.records.planned))
+        return any(any(map(is_empty, table.columns["id"])) for table in tables)
 
     def owners(self, kind: str) -> list[list[int]]:
         """The sources of each row. Few loads need them."""
@@ -54,8 +62,14 @@ class Tables:
     def _table(self, of: str) -> Table:
         mapping, kind = self.reader.mapping, "link" if of == "planned" else of
         origin = f"{mapping.network}'s {'planned link' if of == 'planned' else of}s"
-        if (present := self.reader.keys(of)) is None:
+        if self._only is not None:
+            own_keys = set(self._only) - MEANINGFUL[kind]
+            present = self.reader.keys_in_use(of, own_keys) if own_keys else set()
+            present.update(mapping.properties[kind].values())
+        elif (found := self.reader.keys(of)) is None:
             return Table(origin, {})
+        else:
+            present = found
         model = {
             column: key
             for column, key in mapping.properties[kind].items()
@@ -68,6 +82,8 @@ class Tables:
         stored = self.reader.columns(of, keys, elements=self._wanted == ELEMENT)
         columns: dict[str, Any] = {column: stored[key] for column, key in model.items()}
         columns |= {key: stored[key] for key in others}
+        if self._only is not None:
+            columns = {k: c for k, c in columns.items() if k == "id" or not all(map(is_empty, c))}
         if kind == "link":
             columns |= {end: stored[end] for end in ("source", "target")}
         aside = {key: stored[key] for key in (*figures, ELEMENT) if key in stored}

@@ -122,8 +122,8 @@ def _network_now(tx: Transaction, sync: Comparison, warnings: list[str]) -> Netw
     except InputError as error:
         warnings.append(f"An edit that is not from this source blocks analyses. {error}")
         return None
-    services = zip(net.services.ids, net.services.broken.any(axis=1).tolist(), strict=True)
-    if broken := [id_ for id_, is_broken in services if is_broken]:
+    services = zip(net.services.ids, net.services.broken.tolist(), strict=True)
+    if broken := [id_ for id_, routes in services if any(routes)]:
         warnings.append(
             f"A route of {counted(len(broken), 'stored service')} has lost a link, and counts as "
             f"down: {some(broken)}."
