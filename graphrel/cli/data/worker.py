@@ -7,6 +7,7 @@ import click
 
 from graphrel.cli.data.refresh import show_refreshed
 from graphrel.cli.options import Server, server_options
+from graphrel.passwords import hidden
 from graphrel.report.figures import certainty, headline
 from graphrel.report.terminal import remark, say
 
@@ -42,7 +43,7 @@ def worker(once: bool, refresh: bool, lease: float, server: Server) -> None:
                     case Served(network, name, result):
                         say(f"done: {name} on {network}: {headline(result)}, {certainty(result)}")
                     case Failed(network_asked, analysis, reason):
-                        say(f"failed: {analysis} on {network_asked}: {reason}")
+                        say(f"failed: {analysis} on {hidden(str(network_asked))}: {reason}")
                     case _:
                         show_refreshed(event)
     finally:

@@ -37,18 +37,19 @@ class OtherSources:
 
     def overwritten(self) -> Iterator[str]:
         for kind, diff in self.diffs.items():
-            rewritten = {*diff.moved, *diff.turned}
+            moved, turned = set(diff.moved), set(diff.turned)
             keys: dict[int, list[str]] = {}
             for row in sorted(diff.changed):
                 at = diff.found[row]
-                if at is not None and diff.owners[at] != [self.own] and diff.owners[at]:
+                if at is not None and diff.owners[at] != [self.own]:
                     lost = diff.updates_of(at).keys() - {"synced_by"}
                     keys[at] = [key for key in lost if _has_value(diff.stored[key][at])]
-                    keys[at] += ["status"] * (row in rewritten)
+                    keys[at] += ["ends"] * (row in moved) + ["status"] * (row in turned)
             if items := [at for at, lost in keys.items() if lost]:
                 yield (
                     f"This source overwrites {some(sorted(set().union(*keys.values())))} of "
-                    f"{counted(len(items), NOUNS[kind])} from {some(self._names(diff, items))}: "
+                    f"{counted(len(items), NOUNS[kind])} from "
+                    f"{some(self._names(diff, items)) or 'Cypher'}: "
                     f"{some(str(diff.stored['id'][at]) for at in items)}."
                 )
 
