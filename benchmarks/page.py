@@ -77,7 +77,7 @@ def main():
             measured.append(seconds)
     print_table(f"Links with {VERTICES} vertices each", ["Links", "Size", *measured[0]], rows)
     small, large = measured
-    most = {"Write": 15, "Open": 15, "A step of zoom": 3}
+    most = {"Write": 15, "Open": 15, "A switch": 15, "A row": 15}
     targets = [
         [
             f"{name}, the large map over the small",

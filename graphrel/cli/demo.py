@@ -42,10 +42,11 @@ def demo(network: str, output: str, server: Server) -> None:
     Example:
       graphrel demo
     """
+    from graphrel.analyses.table import without_compiler
     from graphrel.report.page import check_page_path
 
     check_page_path(Path(output))
-    with server.connect() as store:
+    with server.connect() as store, without_compiler():
         tour = _Tour(store, network, _sync(store, network))
         _sites_and_services(tour)
         _safest_route(tour)
@@ -123,7 +124,7 @@ def _safest_route(tour: _Tour) -> None:
 
 
 def _other_questions(tour: _Tour) -> None:
-    """Each is small, so that nothing has to be compiled."""
+    """Each is small, since the demo does without the compiler."""
 
     def tell(question: str, name: str | None, result: Result) -> None:
         say(f"{question:33}{tour.answer(result, name).brief}{'; not proven' * (not result.exact)}")

@@ -35,18 +35,22 @@ def test_stored_results_are_worded_fresh_and_stale(store, cli, tmp_path):
     weakest = min(route["probability"] for route in pairs.details["routes"])
     assert percent(1 - weakest) in text_of(page)
     assert " – ".join(pair.site_figures["backup_hop"]) in text_of(page)
+    assert "Routes for all pairs of sites" in text_of(page)
     assert "within 2 links of Berlin" in text_of(page)
     assert "computed for this page and not stored" in text_of(page)
     assert len(store.results("demo")) == len(results)
 
     store.write("demo", gr.risks(net), name="weekly")
+    store.write("demo", gr.reach(net, ["Kiel"], target_availability=0.9))
+    cli("report", "demo", "--hub", "Ulm", "-o", page)
+    assert "availability to Ulm, computed for this page" in text_of(page)
     gr.write_report(store.load("demo"), store.results("demo"), page, note="Made up.")
     assert "from the stored result weekly" in text_of(page)
     assert "Made up." in text_of(page)
 
     store.query("MATCH (s:Site {id: 'Berlin'}) DETACH DELETE s", write=True)
     cli("report", "demo", "-o", page)
-    assert "9 stale results" in text_of(page)
+    assert "10 stale results" in text_of(page)
     assert "computed for this page and not stored" in text_of(page)
 
 

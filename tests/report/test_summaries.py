@@ -129,3 +129,8 @@ def test_strict_refuses_a_doubt(doubtful, store, cli, command, monkeypatch, tmp_
         assert "wobbly" in cli(*command, network, "--strict", exit_code=2).stderr
     cli(*command, doubtful, "--strict", "--keep", "status=active")
     assert "is for files" in cli(*command, "noc", "--encoding", "utf-8", exit_code=2).stderr
+
+
+def test_a_loss_is_never_rounded_away():
+    net = gr.Network.from_networkx(nx.path_graph(2), default_probability=1 - 1e-7)
+    assert summary_of(net, gr.reliable_sources(net, 1)).figure.startswith("all but 1e-07 of 2")

@@ -5,7 +5,6 @@ import sys
 import pytest
 from graphs import dump, ring
 
-from graphrel.algorithms.compiled import kernels_run
 from graphrel.analyses.table import all_analyses
 
 
@@ -28,8 +27,7 @@ def test_the_demo_shows_every_analysis_and_can_be_repeated(store, cli, tmp_path)
     assert len(store.query(lines[-1])) == 4
     assert "made up" in page.read_text(encoding="utf-8")
     assert 'class="corridor"' in page.read_text(encoding="utf-8")
-    with kernels_run("plain"):
-        cli("demo", "-o", page)
+    cli("demo", "-o", page)
     assert sorted(each.analysis for each in store.results("demo").values()) == sorted(
         all_analyses().keys() - {"all_pairs"}
     )

@@ -33,10 +33,11 @@ def entries_of(net: Network, results: Mapping[str, Result]) -> list[Entry]:
 def opening(entries: Sequence[Entry]) -> list[tuple[Entry, Overview]]:
     """The best current result of each analysis that has an overview, in their order."""
 
-    def merit(candidate: tuple[Entry, Overview]) -> tuple[int, bool, float]:
+    def merit(candidate: tuple[Entry, Overview]) -> tuple[bool, int, bool, float]:
         entry, overview = candidate
-        computed_at = entry.result.computed_at
-        return overview.merit, entry.result.exact, computed_at.timestamp() if computed_at else 0
+        stored_at = entry.result.computed_at
+        is_for_this_page, time = stored_at is None, stored_at.timestamp() if stored_at else 0
+        return is_for_this_page, overview.merit, entry.result.exact, time
 
     candidates = [(e, e.summary.overview) for e in entries if e.summary.overview and e.is_current]
     best = {each[0].result.analysis: each for each in sorted(candidates, key=merit)}

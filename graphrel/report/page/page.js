@@ -3,6 +3,7 @@
 
 const ROLES = ["links", "backup", "sites", "marked", "groups", "planned", "suggested", "disks"];
 const MOST_ZOOM = 512;
+const ARIAL_ALPHABET = 152.7; // its width at 12 pixels
 const SETTLING_MS = 150;
 const map = document.getElementById("map");
 const places = new Map();
@@ -63,6 +64,14 @@ function setUpSwitches() {
     uncoverMarkedNames();
   };
   for (const each of switches) each.addEventListener("change", () => show(each));
+}
+
+/** The names were placed for Arial. A wider font that stands in for it must be smaller. */
+function fitFont() {
+  const ruler = document.createElement("canvas").getContext("2d");
+  ruler.font = `12px ${getComputedStyle(map).fontFamily}`;
+  const excess = ruler.measureText("abcdefghijklmnopqrstuvwxyz").width / ARIAL_ALPHABET;
+  if (excess > 1.02) document.getElementById("named").style.fontSize = `${12 / excess}px`;
 }
 
 /** A marked site is named at any zoom, so the names beneath its own give way. */
@@ -226,4 +235,7 @@ function setUpZoom() {
 
 document.documentElement.classList.add("scripted");
 setUpSwitches();
-if (map) setUpRows(setUpZoom());
+if (map) {
+  fitFont();
+  setUpRows(setUpZoom());
+}

@@ -1,7 +1,6 @@
 """The best route between every two sites."""
 
 from heapq import nsmallest
-from itertools import pairwise
 from typing import Any
 
 from graphrel.errors import counted
@@ -16,10 +15,9 @@ _PAIRS_SHOWN = 10
 
 
 def summarise(net: Network, result: Result) -> Summary:
-    """A stored result has its weakest routes at most, and those by their sites alone."""
     routes = result.details.get("routes", ())
     weakest = nsmallest(_PAIRS_SHOWN, routes, key=lambda route: route["probability"])
-    is_whole = bool(routes) and "links" in routes[0]
+    is_whole = result.computed_at is None  # a store gives back only the weakest
     rows = [_row(net, route) for route in weakest]
     return Summary(
         f"Routes for {counted(len(routes), 'pair') if is_whole else 'all pairs'} of sites",
@@ -38,15 +36,6 @@ def summarise(net: Network, result: Result) -> Summary:
 def _row(net: Network, route: dict[str, Any]) -> Row:
     sites, down = route["sites"], 1 - route["probability"]
     ends = [sites[0], sites[-1]]
-    links = route["links"] if "links" in route else _only_links_along(net, sites)
     names = [site_name(net, end) for end in ends]
     cells = [*names, str(len(sites) - 1), percent(down), downtime(down)]
-    return Row(cells, Lights(links, sites=sites, marked=ends))
-
-
-def _only_links_along(net: Network, sites: list[str]) -> list[str]:
-    """The sites of a route do not say which of two parallel links it takes, so neither is given."""
-    between: dict[frozenset[str], list[str]] = {frozenset(hop): [] for hop in pairwise(sites)}
-    for link, ends in zip(net.link_ids, net.links.ends.tolist(), strict=True):
-        between.get(frozenset(net.site_ids[end] for end in ends), []).append(link)
-    return [links[0] for links in between.values() if len(links) == 1]
+    return Row(cells, Lights(route["links"], sites=sites, marked=ends))

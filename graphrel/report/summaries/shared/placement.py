@@ -32,14 +32,17 @@ def with_reach(net: Network, result: Result, summary: Summary, origin: str, who:
             brief=f"{who} reach every site with at least {percent(result.unavailability)}",
         )
     counts, total = result.options["weight"] or "sites", result.details["total"]
-    figure = f"{amount(result.value)} of {amount(total)} {counts} reached"
+    reached, lost = amount(result.value), result.details["lost"]
+    if lost and reached == amount(total):
+        reached = f"all but {lost:.3g}"
+    figure = f"{reached} of {amount(total)} {counts} reached"
     return replace(
         summary,
         label="Expected",
         figure=figure,
         brief=f"{who}: {figure} on average",
         meaning=f"The expected number that reach {origin} at any moment. {summary.meaning}",
-        facts={**summary.facts, "On average": availability(result.details["lost"] / total)},
+        facts={**summary.facts, "On average": availability(lost / total)},
     )
 
 
