@@ -60,7 +60,7 @@ class _Graphrel(click.Group):
             if ctx.resilient_parsing:  # completing a word
                 return None
             ctx.fail(f"There is no command {cmd_name!r}. {nearest(cmd_name, _MODULE_OF)}")
-        commands = import_module(f"{__name__}.{_MODULE_OF[cmd_name]}").COMMANDS
+        commands: list[click.Command] = import_module(f"{__name__}.{_MODULE_OF[cmd_name]}").COMMANDS
         return next(command for command in commands if command.name == cmd_name)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
@@ -86,7 +86,7 @@ class _Graphrel(click.Group):
             with showing_progress(), telling(remark):
                 return super().invoke(ctx)
         except click.UsageError as error:  # it may repeat an argument
-            error.message = hidden(error.message)
+            vars(error)["message"] = hidden(error.message)
             raise
         except GraphrelError as error:
             remark(f"Error: {hidden(str(error))}", "red")

@@ -42,7 +42,7 @@ def read_source(source: str, reading: Reading) -> tuple[str, Records]:
     place = expand_variables(source)
     if place.lower().startswith(("http://", "https://")):
         require_extra("pynetbox", extra="netbox", package="pynetbox", purpose="Reading NetBox")
-        from graphrel.inventory.formats.netbox import read_netbox
+        from graphrel.inventory.formats.netbox.inventory import read_netbox
 
         return read_netbox(place, reading)
     if _LIKE_A_URL.search(place):
@@ -73,7 +73,7 @@ def read_part(kind: Kind, path: Path, reading: Reading) -> Table:
 
 def _read_database(address: str | Path, reading: Reading) -> tuple[str, Records]:
     require_extra("sqlalchemy", extra="sql", package="SQLAlchemy", purpose="Reading a database")
-    from graphrel.inventory.formats.sql import read_sql
+    from graphrel.inventory.formats.sql.queries import read_sql
 
     return read_sql(address, reading)
 

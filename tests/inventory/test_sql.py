@@ -10,8 +10,8 @@ from inventories import contents, example_rows
 import graphrel as gr
 from graphrel import errors
 from graphrel.examples import GERMANY
-from graphrel.inventory.formats import sql
-from graphrel.inventory.formats.sql_names import database_name, secrets_in
+from graphrel.inventory.formats.sql import queries
+from graphrel.inventory.formats.sql.names import database_name, secrets_in
 
 TABLES = {
     "links": "id TEXT, a_end CHAR(20), z_end TEXT, cost INTEGER, length_km NUMERIC, "
@@ -63,7 +63,7 @@ def test_nothing_can_be_changed(database):
 
 
 def test_all_queries_see_one_moment(database, monkeypatch):
-    fetch = sql._fetch
+    fetch = queries._fetch
 
     def fetch_while_another_writes(*arguments):
         table = fetch(*arguments)
@@ -71,7 +71,7 @@ def test_all_queries_see_one_moment(database, monkeypatch):
             connection.exec_driver_sql("DELETE FROM sites")
         return table
 
-    monkeypatch.setattr(sql, "_fetch", fetch_while_another_writes)
+    monkeypatch.setattr(queries, "_fetch", fetch_while_another_writes)
     assert len(gr.read(address(database), **QUERIES).site_ids) == 30
 
 

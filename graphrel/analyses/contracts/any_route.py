@@ -81,7 +81,7 @@ def _rings(model: FailureModel) -> IntArray:
     graph: nx.MultiGraph[int] = nx.MultiGraph()
     graph.add_nodes_from(range(model.site_count))
     graph.add_edges_from(model.ends[~model.never_works].tolist())
-    graph.remove_edges_from(list(nx.bridges(graph)))
+    graph.remove_edges_from(list(nx.bridges(graph)))  # type: ignore[arg-type]  # the stubs err
     ring = np.zeros(model.site_count, np.int64)
     for number, sites in enumerate(nx.connected_components(graph)):
         ring[list(sites)] = number

@@ -1,6 +1,5 @@
 """From the terms to certified bounds on a part's reliability, and on its slopes."""
 
-
 import numpy as np
 
 from graphrel.algorithms.connectivity.budget import Budget

@@ -63,7 +63,7 @@ def split_term(
 
     Depth first: `decided` holds the events of the case at hand, each first up and then down.
     """
-    state, started = scratch.state, scratch.count[LOOKS]
+    state, started = scratch.state, scratch.counters[LOOKS]
     decided, masses = [0], [1.0]
     term[:] = 0.0
     marks = hits = 0
@@ -72,7 +72,11 @@ def split_term(
         if mass > 0:
             bound, routes = disjoint_routes(net, scratch, site, depth.threshold / mass)
         bound *= mass
-        if routes and bound > depth.threshold and scratch.count[LOOKS] - started < depth.most_looks:
+        if (
+            routes
+            and bound > depth.threshold
+            and scratch.counters[LOOKS] - started < depth.most_looks
+        ):
             event = scratch.route_events[scratch.route_start[1] - 1]
             state[event] = UP
             decided.append(event)
@@ -94,7 +98,7 @@ def split_term(
             state[decided.pop()] = FREE
             masses.pop()
         if len(decided) == 1:
-            term[WORK] = scratch.count[LOOKS] - started
+            term[WORK] = scratch.counters[LOOKS] - started
             return cuts, hits
         state[decided[-1]], masses[-1] = DOWN, masses[-2] * net.chance[decided[-1], 1]
 
@@ -103,7 +107,7 @@ def split_term(
 def _least_cut(net: Ordered, scratch: Scratch, decided: list[int], cut: IntArray) -> int:
     """Of the events that are down, list those that the cut needs. -1 if it parts no terminal."""
     has_terminal = False
-    for position in range(scratch.count[REACHED]):
+    for position in range(scratch.counters[REACHED]):
         has_terminal |= net.terminal[scratch.queue[position]]
     if not has_terminal:
         return -1

@@ -23,7 +23,7 @@ class Scratch(NamedTuple):
     queue: IntArray
     route_start: IntArray  # the undecided events of the last routes, from their far ends
     route_events: IntArray
-    count: IntArray
+    counters: IntArray
 
     @staticmethod
     def of(net: Ordered) -> "Scratch":
@@ -35,11 +35,11 @@ class Scratch(NamedTuple):
 @kernel
 def disjoint_routes(net: Ordered, scratch: Scratch, site: int, enough: float) -> tuple[float, int]:
     """Short routes that share no undecided event: the chance that all fail, and their number."""
-    state, _, entry, _, route_start, route_events, count = scratch
+    state, _, entry, _, route_start, route_events, counters = scratch
     joined = _joined_for_certain(net, scratch, site)
     if joined == 0:
         return 0.0, 0
-    first_search, all_fail = count[SEARCHES] + 1, 1.0
+    first_search, all_fail = counters[SEARCHES] + 1, 1.0
     # While few sites are earlier, they are far. Only the first search must be complete.
     looks = 1000 + 50 * len(net.beyond) // site
     for route in range(MOST_ROUTES):
@@ -80,15 +80,15 @@ def _is_shut(net: Ordered, state: IntArray, site: int, taken: int) -> bool:
 @kernel
 def _joined_for_certain(net: Ordered, scratch: Scratch, site: int) -> int:
     """Queue the sites that working links join to this one: how many, or 0 if one is earlier."""
-    state, seen, entry, queue, _, _, count = scratch
-    count[SEARCHES] += 1
-    queue[0], seen[site], entry[site, 0], head, tail = site, count[SEARCHES], -1, 0, 1
+    state, seen, entry, queue, _, _, counters = scratch
+    counters[SEARCHES] += 1
+    queue[0], seen[site], entry[site, 0], head, tail = site, counters[SEARCHES], -1, 0, 1
     while head < tail:
         here, head = queue[head], head + 1
-        count[LOOKS] += net.start[here + 1] - net.start[here]
+        counters[LOOKS] += net.start[here + 1] - net.start[here]
         for arc in range(net.start[here], net.start[here + 1]):
             other = net.beyond[arc]
-            works = seen[other] != count[SEARCHES]
+            works = seen[other] != counters[SEARCHES]
             for member in range(net.need_start[arc], net.need_start[arc + 1]):
                 works &= state[net.need[member]] == UP
             if works and other < site:
@@ -96,7 +96,7 @@ def _joined_for_certain(net: Ordered, scratch: Scratch, site: int) -> int:
             if works:
                 queue[tail], seen[other], entry[other, 0], tail = (
                     other,
-                    count[SEARCHES],
+                    counters[SEARCHES],
                     -1,
                     tail + 1,
                 )
@@ -109,9 +109,9 @@ def search(net: Ordered, scratch: Scratch, starts: int, taken: int, most_looks: 
 
     Gives a site before queue[0], or -1.
     """
-    state, seen, entry, queue, _, _, count = scratch
+    state, seen, entry, queue, _, _, counters = scratch
     start, beyond, need_start, need = net.start, net.beyond, net.need_start, net.need
-    count[SEARCHES] = mark = count[SEARCHES] + 1
+    counters[SEARCHES] = mark = counters[SEARCHES] + 1
     for position in range(starts):
         seen[queue[position]] = mark
     site, head, tail, looks, found = queue[0], 0, starts, 0, -1
@@ -130,6 +130,6 @@ def search(net: Ordered, scratch: Scratch, starts: int, taken: int, most_looks: 
                 if other < site:
                     found = other
                     break
-    count[LOOKS] += looks + starts + 20  # a search has a fixed cost too
-    count[REACHED] = tail
+    counters[LOOKS] += looks + starts + 20  # a search has a fixed cost too
+    counters[REACHED] = tail
     return found

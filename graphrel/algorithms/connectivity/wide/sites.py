@@ -60,7 +60,7 @@ def site_bounds(
         [shares.sum(axis=1), most, (shares * np.append(repairs, 0.0)[likeliest]).sum(axis=1)]
     )
     lost = np.bincount(likeliest.ravel() + 1, (shares.T * weights).T.ravel(), len(repairs) + 1)
-    gain = cuts.by_event(lost[1:], len(fails))
+    gain = cuts.by_event(lost[1:].astype(np.float64), len(fails))
 
     own = model.link_count + net.site[: net.sources]  # a hub is reached whenever it is up
     figures[: net.sources] = np.column_stack([fails[own], fails[own], rates[own]])
@@ -85,14 +85,14 @@ def _sites_behind(
     """
     listed = np.zeros(len(most), np.int64)
     for row in range(len(number)):
-        if scratch.count[LOOKS] > _MOST_LOOKS:
+        if scratch.counters[LOOKS] > _MOST_LOOKS:
             return row
         for event in found.events[row]:
             if event >= 0:
                 scratch.state[event] = DOWN
         scratch.queue[0] = found.site[row]
         search(net, scratch, 1, DOWN, DOWN)
-        for position in range(scratch.count[REACHED]):
+        for position in range(scratch.counters[REACHED]):
             site = scratch.queue[position]
             most[site] += found.mass[row]
             if (

@@ -135,9 +135,9 @@ def _split_terms(
     idle: Sampler,
 ) -> tuple[int, int]:
     """Split the first few. Gives how many, and the cuts found."""
-    started, cuts = scratch.count[LOOKS], 0
+    started, cuts = scratch.counters[LOOKS], 0
     for done in range(len(sites)):
-        if scratch.count[LOOKS] - started > _LOOKS_A_CALL or cuts > CUTS_A_TERM:
+        if scratch.counters[LOOKS] - started > _LOOKS_A_CALL or cuts > CUTS_A_TERM:
             return done, cuts
         end = cuts + CUTS_A_TERM
         own = Found(room.events[:end], room.site[:end], room.mass[:end])

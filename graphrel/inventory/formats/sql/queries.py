@@ -11,8 +11,8 @@ from sqlalchemy import URL, Connection, Engine, NullPool, create_engine, exc, ma
 
 from graphrel.errors import InputError, ServerError
 from graphrel.inventory.formats.spreadsheet import ROWS_AT_A_TIME
-from graphrel.inventory.formats.sql_guard import check_query
-from graphrel.inventory.formats.sql_names import database_name, secrets_in
+from graphrel.inventory.formats.sql.guard import check_query
+from graphrel.inventory.formats.sql.names import database_name, secrets_in
 from graphrel.inventory.formats.urls import lasting_path, without_secrets
 from graphrel.inventory.tables.reading import KINDS, Kind, Reading, Records
 from graphrel.inventory.tables.standard import standard_table

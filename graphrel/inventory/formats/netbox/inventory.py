@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from graphrel.errors import InputError, ServerError, some
-from graphrel.inventory.formats.netbox_api import Object, Server, WithheldError
+from graphrel.inventory.formats.netbox.api import Object, Server, WithheldError
 from graphrel.inventory.tables.headers import KILOMETRES
 from graphrel.inventory.tables.reading import Reading, Records
 from graphrel.inventory.tables.standard import standard_table

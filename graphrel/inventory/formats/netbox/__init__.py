@@ -1,0 +1,1 @@
+"""NetBox: its lists from the server, and the network that they describe."""
