@@ -43,6 +43,14 @@ def with_status(count):
         yield f"S-{a},S-{b},{status},{rng.uniform(1, 900):.1f},Carrier {number % 7}"
 
 
+def with_groups(count):
+    """Twenty links to a group, and text that has to be searched for shared risks."""
+    yield "id,source,target,availability,srlgs,name,cable"
+    for rng, number, a, b in ends(count):
+        up = rng.uniform(0.99, 1)
+        yield f"L{number},S{a},S{b},{up:.6f},g{number // 20},Link {number},K{number}"
+
+
 def seconds(package, tiny, path):
     command = [sys.executable, "-c", READ, tiny, path]
     return float(subprocess.run(command, cwd=package, capture_output=True, check=True).stdout)
@@ -58,11 +66,19 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as package:
             package.extractall(folder, filter="data")
-        tiny, path = Path(folder, "tiny.csv"), Path(folder, "links.csv")
-        files = {"Ids and probabilities": plain, "No ids, a status and units": with_status}
+        tiny, path = Path(folder, "tiny.csv"), Path(folder, "network")
+        path.mkdir()
+        tiny.write_text("\n".join(plain(100)) + "\n")
+        files = {
+            "Ids and probabilities": plain,
+            "No ids, a status and units": with_status,
+            "Groups and text": with_groups,
+        }
         for name, lines in list(files.items())[: 1 if is_short else None]:
-            tiny.write_text("\n".join(lines(100)) + "\n")
-            path.write_text("\n".join(lines(count)) + "\n")
+            (path / "links.csv").write_text("\n".join(lines(count)) + "\n")
+            if lines is with_groups:
+                groups = (f"g{number},0.999\n" for number in range(count // 20))
+                (path / "srlgs.csv").write_text("id,probability\n" + "".join(groups))
             before, now = (seconds(package, tiny, path) for package in (folder, ROOT))
             ratio = against(now / before, at_most=AT_MOST)
             rows.append([name, duration(before), duration(now), *ratio])

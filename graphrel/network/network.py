@@ -223,8 +223,8 @@ class Network:
                 cells = zip(part.ids, column, strict=False)
                 filled = sorted((id_, as_text(cell)) for id_, cell in cells if cell is not None)
                 digest = _hash([digest.encode(), json.dumps([name, filled]).encode()])
-            for part in filter(lambda part: name in part.properties, beyond):
-                filled = sorted(zip(part.ids, map(as_text, part.properties[name]), strict=True))
+            for extra in (part for part in beyond if name in part.properties):
+                filled = sorted(zip(extra.ids, map(as_text, extra.properties[name]), strict=True))
                 digest = _hash([digest.encode(), json.dumps([name, filled]).encode()])
         return digest
 

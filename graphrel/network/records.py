@@ -137,6 +137,8 @@ def site_positions(table: Table, column: str, sites: Sites) -> IntArray:
 
 def listed(cell: Any) -> list[str]:
     """The ids in a cell: a list, or text with | between them."""
+    if type(cell) is str and "|" not in cell:
+        return [text] if (text := cell.strip()) else []
     if isinstance(cell, list | tuple | set | frozenset):
         return list(filter(None, map(as_text, cell)))
     return list(filter(None, map(str.strip, as_text(cell).split("|"))))

@@ -18,11 +18,12 @@ if TYPE_CHECKING:
     from graphrel.network import Network
     from graphrel.network.intake import Section
 
-_WIDEST_CELL = 24
+_WIDEST_CELL = 20
 _ZEROS = re.compile(r"(?:(\.\d*[1-9])|\.)0*%")
+# Headers of one meaning share a line.
 _MEANINGS = {
-    "source": "one end",
-    "target": "other end",
+    "source": "the two ends",
+    "target": "the two ends",
     "probability": "chance of working",
     "availability": "chance of working",
     "unavailability": "chance of failing",
@@ -60,13 +61,14 @@ def check(source: str, reading: dict[str, Any], as_json: bool) -> None:
     """
     from graphrel.inventory.checking import check_of
 
-    net = graphrel.read(source, **reading | {"strict": False})
+    is_strict = reading.pop("strict", False)  # refused only once all is shown
+    net = graphrel.read(source, **reading)
     found = check_of(net)
     if as_json:
         say_json(found.to_dict())
     else:
         _show(net, found)
-    if reading.get("strict") and found.doubts:
+    if is_strict and found.doubts:
         raise graphrel.InputError(f"--strict refuses {counted(len(found.doubts), 'doubt')}.")
 
 
@@ -108,17 +110,23 @@ def _show_section(section: "Section") -> None:
 
 
 def _column_rows(found: "Check") -> Iterator[list[str]]:
-    last = None
-    for column in filter(lambda column: column["meaning"], found.columns):
-        meaning = _MEANINGS.get(column["meaning"], column["meaning"])
-        unit = f", in {column['unit']}" if column["unit"] else ""
-        example = _short(column["written"] or "(empty)")
-        if read_as := column["read_as"]:
-            is_as_written = read_as.replace(",", "").split()[0] == example.replace(" ", "")
-            example = read_as if is_as_written else f"{example} → {read_as}"
-        table = "" if column["table"] == last else _noun(column["table"])
-        yield [table, _short(column["header"]), meaning + unit, example]
-        last = column["table"]
+    for table, columns in groupby(found.columns, key=lambda column: column["table"]):
+        rows: dict[str, list[tuple[str, str]]] = {}
+        for column in filter(lambda column: column["meaning"], columns):
+            meaning = _MEANINGS.get(column["meaning"], column["meaning"])
+            meaning += f", in {column['unit']}" if column["unit"] else ""
+            rows.setdefault(meaning, []).append((_short(column["header"]), _example(column)))
+        for at, (meaning, each) in enumerate(rows.items()):
+            headers, examples = map(", ".join, zip(*each, strict=True))
+            yield ["" if at else _noun(table), headers, meaning, examples]
+
+
+def _example(column: dict[str, Any]) -> str:
+    written, read_as = _short(column["written"] or "(empty)"), column["read_as"]
+    if not read_as:
+        return written
+    is_as_written = read_as.replace(",", "").split()[0] == written.replace(" ", "")
+    return str(read_as) if is_as_written else f"{written} → {read_as}"
 
 
 def _probability_lines(found: "Check") -> Iterator[str]:

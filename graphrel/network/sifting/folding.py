@@ -128,9 +128,9 @@ def _both_ways(rows: Rows, pairs: list[_Pair]) -> str:
 
 def _repeats(rows: Rows, parallel: list[list[int]]) -> str | None:
     repeats = []
-    for each in parallel:
+    for each in filter(lambda left: len(left) > 1, map(rows.left, parallel)):
         seen = set()
-        for row in (row for row in rows.left(each) if not rows.ids[row]):
+        for row in (row for row in each if not rows.ids[row]):
             cells = rows.sources[row], rows.figures(row), str(rows.groups(row)), rows.others(row)
             if cells in seen:
                 repeats.append(row)

@@ -15,7 +15,8 @@ from graphrel.network.table import Table
 _GROUP = r"(srlgs?|srgs?|(shared)?risk(link)?groups?)(ids?)?"
 _ORDINAL = r"(primary|secondary|first|second|third|other|extra|additional|\d+(st|nd|rd|th))"
 _ANOTHER = re.compile(rf"{_ORDINAL}?{_GROUP}(\d+|[a-d]|{_ORDINAL})?")
-_NO_GROUP = spellings("n/a none null") | {""}
+_NO_GROUP = {"n/a", "na", "none", "null", "-", "--", "–", "—", "?"}
+_FLAGS = {word for word in YES | NO if not word.isdigit()}
 _MEMBERS = spellings("links link_ids members member_links circuits edges")
 _SHARED = re.compile(
     r"(fib(re|er))?(bundle|cable|duct|conduit|trench|trunk|sheath|devices|kabel|rohr|trasse)s?"
@@ -48,7 +49,15 @@ def with_all_groups(records: Records, intake: Intake) -> Records:
 
 def _filled(table: Table, column: str) -> dict[int, list[str]]:
     rows = enumerate(map(listed, table.columns[column]))
-    return {row: items for row, items in rows if items and plain(items[0]) not in _NO_GROUP}
+    return {row: items for row, items in rows if items and items[0].lower() not in _NO_GROUP}
+
+
+def _all_items(table: Table, column: str) -> list[str]:
+    """All that a column lists. Its text is taken apart in one go, for speed."""
+    cells = table.columns[column]
+    text = "|".join(cell for cell in cells if type(cell) is str and cell)
+    others = (cell for cell in cells if type(cell) is not str and cell is not None)
+    return [*listed(text), *(item for cell in others for item in listed(cell))]
 
 
 def _groups_in(
@@ -70,9 +79,8 @@ def _groups_in(
         marks = list(map(plain, links.texts(column)))
         if set(marks) <= YES | NO | {""}:
             return {row: [column] for row, mark in enumerate(marks) if mark in YES}
-    texts = {cell for cell in links.columns[column] if type(cell) is str} if defined else set()
-    lists = (cell for cell in (links.columns[column] if defined else ()) if type(cell) is list)
-    if defined.isdisjoint(item for cell in (*texts, *lists) for item in listed(cell)):
+    is_text = defined and not {str, list}.isdisjoint(map(type, links.columns[column]))
+    if not is_text or defined.isdisjoint(_all_items(links, column)):
         return {}
     filled = _filled(links, column)
     found = {row: sorted(defined.intersection(items)) for row, items in filled.items()}
@@ -138,6 +146,8 @@ def shared_risk_doubts(links: Table, intake: Intake) -> Iterator[str]:
     for column in links.columns:
         if intake.uses.get(("links", column)) or not _SHARED.fullmatch(plain(column)):
             continue
+        if len(set(all_items := _all_items(links, column))) == len(all_items):
+            continue
         users: dict[str, list[int]] = defaultdict(list)
         for row, items in _filled(links, column).items():
             for item in dict.fromkeys(items):
@@ -147,7 +157,7 @@ def shared_risk_doubts(links: Table, intake: Intake) -> Iterator[str]:
             item
             for item, rows in users.items()
             if len(rows) > 1
-            and plain(item) not in {word for word in YES | NO if not word.isdigit()}
+            and item.lower() not in _FLAGS
             and not set.intersection(*(set(listed(groups[row])) for row in rows))
         ]
         if shared:

@@ -50,7 +50,7 @@ class Rows:
         order = np.argsort(keys)
         is_as_next = keys[order[1:]] == keys[order[:-1]]
         between: dict[tuple[str, str, bool], list[int]] = defaultdict(list)
-        for row in np.union1d(order[1:][is_as_next], order[:-1][is_as_next]).tolist():
+        for row in sorted({*order[1:][is_as_next].tolist(), *order[:-1][is_as_next].tolist()}):
             a, b = self.sources[row], self.targets[row]
             if a and b and a != b:
                 between[(a, b, row in planned) if a < b else (b, a, row in planned)].append(row)
