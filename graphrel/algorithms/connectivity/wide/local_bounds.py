@@ -1,4 +1,4 @@
-"""Bounds from the surroundings of each site, for parts that are too wide to sweep well."""
+"""First bounds, from the surroundings of each site, in time that is linear in the links."""
 
 import numpy as np
 
@@ -15,17 +15,26 @@ _SITES_A_CALL = 500  # then the kernel returns, for Ctrl-C
 def upper_bound(part: Part, chance: FloatArray) -> Chance:
     """Each terminal needs one of its links. For sites that are not neighbours, that multiplies."""
     start, halves = adjacency(part.site_at, len(part.terminal))
-    neighbour, chances = part.site_at[halves ^ 1].tolist(), chance[halves >> 1].tolist()
-    bound, available = CERTAIN, part.terminal.tolist()
-    for site in np.diff(start).argsort(kind="stable").tolist():
-        if available[site]:
+    fewest_first = np.diff(start).argsort(kind="stable")
+    neighbour, arc_chance = part.site_at[halves ^ 1], chance[halves >> 1]
+    return Chance(
+        *_some_link_each(start, neighbour, arc_chance, fewest_first, part.terminal.copy())
+    )
+
+
+@kernel
+def _some_link_each(
+    start: IntArray, neighbour: IntArray, chance: FloatArray, sites: IntArray, available: BoolArray
+) -> tuple[float, float]:
+    works, fails = 1.0, 0.0
+    for place in range(len(sites)):
+        if available[sites[place]]:
             some, none = 0.0, 1.0
-            for position in range(start[site], start[site + 1]):
-                works, fails = chances[position]
-                some, none = some + none * works, none * fails
-                available[neighbour[position]] = False
-            bound = bound.both(Chance(some, none))
-    return bound
+            for arc in range(start[sites[place]], start[sites[place] + 1]):
+                some, none = some + none * chance[arc, 0], none * chance[arc, 1]
+                available[neighbour[arc]] = False
+            works, fails = works * some, fails + works * none
+    return works, fails
 
 
 def lower_bound(part: Part, chance: FloatArray) -> Chance:
