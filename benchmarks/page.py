@@ -14,7 +14,7 @@ from graphrel.network.courses import Shape, as_wkt
 
 VERTICES = 50  # of each course
 QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
-# Each is timed until the next frame is drawn.
+# Each is timed until the next frame. On a crowded map, a zoom is drawn sharp only after that.
 ACTIONS = {
     "A step of zoom": "document.querySelector('.zoom button').click()",
     "A switch": "document.querySelector('.result input').click()",
@@ -77,7 +77,7 @@ def main():
             measured.append(seconds)
     print_table(f"Links with {VERTICES} vertices each", ["Links", "Size", *measured[0]], rows)
     small, large = measured
-    most = {"Write": 15, "Open": 15, "A switch": 15, "A row": 15}
+    most = {"Write": 15, "Open": 15, "A step of zoom": 3, "A switch": 15, "A row": 15}
     targets = [
         [
             f"{name}, the large map over the small",
