@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from graphrel.store.database import Transaction
-from graphrel.store.mapping import GraphMapping
+from graphrel.store.mapping import LINK_TYPES, GraphMapping
 from graphrel.store.statements import is_quotable, quoted
 
 Cells = dict[str, list[Any]]  # property -> its value for each item
@@ -26,7 +26,12 @@ class Reader:
 
     def keys(self, kind: str) -> set[str] | None:
         """The names of all properties that items of this kind have. None if there is no item."""
-        [lists] = self._collect(kind, [f"DISTINCT keys({_VARIABLE[kind]})"])
+        mapping, is_whole = self.mapping, self.selected is None and not self.link_where
+        if kind in LINK_TYPES and mapping.is_native and is_whole:
+            cypher = mapping.statement("load/link_keys", link=LINK_TYPES[kind])
+            [lists] = self.tx.run(cypher, network=mapping.network).value()
+        else:
+            [lists] = self._collect(kind, [f"DISTINCT keys({_VARIABLE[kind]})"])
         return set().union(*lists) if lists else None
 
     def keys_in_use(self, kind: str, keys: Collection[str]) -> set[str]:
