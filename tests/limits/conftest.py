@@ -14,5 +14,6 @@ def keep_time_by(monkeypatch):
         stand_in = SimpleNamespace(**vars(time) | {"time": now, "perf_counter": now})
         for module in compiled, deadline:
             monkeypatch.setattr(module, "time", stand_in)
+        monkeypatch.setattr(compiled, "compiler_seconds", lambda: 0.0)  # they are by the wall clock
 
     return use

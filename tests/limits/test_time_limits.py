@@ -47,7 +47,7 @@ def hard_network(kind):
 def test_a_hard_case_ends_in_time(keep_time_by, name):
     keep_time_by(time.process_time)
     for kind, options in HARD_CASES[name]:
-        for _ in range(3):  # compiling is outside the limit
+        while True:  # compiling is outside the limit, so a run that compiled is made again
             net, compiled, started = hard_network(kind), compiler_seconds(), time.process_time()
             result = ANALYSES[name].run(net, options | {"time_limit": LIMIT})
             spent = time.process_time() - started

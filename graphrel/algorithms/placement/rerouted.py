@@ -85,7 +85,7 @@ class _Search:
         with suppress(OutOfTime):
             self._add_the_least_reached()
             breadth = 2
-            while breadth < 4 * len(branches[0].sites):
+            while breadth <= max(len(branches[0].sites) / 4, 8):  # beyond that, bounds do better
                 self._swap(breadth)
                 breadth, self._done = 4 * breadth, min(self._done + 0.05, 0.3)
             if len(problem.weight) ** 2 <= _MOST_GAINS:
@@ -140,15 +140,14 @@ class _Search:
 
     def _branch_and_bound(self, branches: list[_Branch]) -> None:
         """A branch stays on the list while it is worked on, so that the list is always a bound."""
-        problem, (_, _, all_sites, shared_bounds) = self._problem, branches[0]
+        problem = self._problem
         if problem.free > 1:
             # Sources on well-joined sites add little to a placement, and so give a tight bound.
-            safest = np.argsort(
-                self.misses.most + np.isin(np.arange(len(problem.weight)), self.best)
-            )
-            for base in [*problem.fixed, *safest[:2].tolist()], self.best:
-                shared_bounds.append(self._gains(base, all_sites))
-                branches[0] = branches[0]._replace(floor=self._narrowed(branches[0])[0].floor)
+            is_source = np.isin(np.arange(len(problem.weight)), self.best)
+            safest = np.argsort(self.misses.most + is_source, kind="stable")[:2].tolist()
+            for base in [*problem.fixed, *safest], self.best:
+                bounds = [*branches[0].bounds, self._gains(base, branches[0].sites)]
+                branches[0], _ = self._narrowed(branches[0]._replace(bounds=bounds))
         while branches:
             branch, floors = self._narrowed(branches[-1])
             sources, left = [*problem.fixed, *branch.placed], problem.free - len(branch.placed)
