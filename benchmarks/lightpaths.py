@@ -1,8 +1,9 @@
-"""Lightpaths: the paper's experiment, proofs on a large backbone, and protected pairs.
+"""Lightpaths: proofs on a large backbone, and protected pairs among few groups and among many.
 
-A full run also draws docs/images/lightpath-methods.svg.
+With --paper it runs the paper's experiment instead, and draws docs/images/lightpath-methods.svg.
 """
 
+import argparse
 import itertools
 import random
 import statistics
@@ -11,7 +12,7 @@ from pathlib import Path
 
 import networkx as nx
 from _backbones import backbone, random_pairs
-from _measure import against, duration, is_quick, print_table, timed
+from _measure import against, duration, print_table, timed
 
 import graphrel as gr
 
@@ -130,17 +131,23 @@ def plot(curves):
 
 
 def main():
-    if is_quick(__doc__):
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", action="store_true", help="tiny sizes, to check that it runs")
+    parser.add_argument("--paper", action="store_true", help="compare the paper's methods")
+    asked = parser.parse_args()
+    if asked.quick:
         paper_experiment([(8, 3.0)], [2, 4], seeds=[0])
         paper_times([(8, 3.0)], groups=10)
         proofs(gr.lightpath, "sndlib/germany50", groups=30, pairs=2, seconds=10, at_least=2)
         proofs(gr.protected_pair, "sndlib/polska", groups=5, pairs=2, seconds=5, at_least=2)
-        return
-    shapes = list(itertools.product((20, 40), (2.6, 3.0)))
-    plot(paper_experiment(shapes, range(2, 11), seeds=range(4)))
-    paper_times(shapes, groups=10)
-    proofs(gr.lightpath, "backbone/europe_nosc", groups=200, pairs=20, seconds=10, at_least=20)
-    proofs(gr.protected_pair, "sndlib/germany50", groups=30, pairs=100, seconds=5, at_least=95)
+    elif asked.paper:
+        shapes = list(itertools.product((20, 40), (2.6, 3.0)))
+        plot(paper_experiment(shapes, range(2, 11), seeds=range(4)))
+        paper_times(shapes, groups=10)
+    else:
+        proofs(gr.lightpath, "backbone/europe_nosc", groups=200, pairs=20, seconds=10, at_least=20)
+        for groups in 30, 200:
+            proofs(gr.protected_pair, "sndlib/germany50", groups, pairs=100, seconds=5, at_least=95)
 
 
 if __name__ == "__main__":

@@ -1,14 +1,17 @@
-"""Sources and cores on trees: against the cubic method, and as the tree grows.
+"""Sources and cores on trees, against the cubic method and as the tree grows; and on a mesh.
 
 graphrel is timed as a user calls it, from a Network to a Result. The cubic method is timed from
 arrays to a number. Both are compiled beforehand.
 """
 
+import contextlib
 import math
 import tracemalloc
 from functools import partial
 
+import networkx as nx
 import numpy as np
+from _backbones import backbone
 from _cubic_pairs import cubic_pair
 from _measure import against, duration, is_quick, print_table, timed
 
@@ -73,6 +76,35 @@ def growth(questions, size, most):
             yield [*label, "memory", *sizes, *against(large / small, at_most=LINEAR)]
 
 
+def rerouted_rows(topology, group_counts):
+    for groups in group_counts:
+        net = backbone(topology, groups)
+        for objective in ("sum", "min"):
+            seconds, result = timed(partial(gr.reliable_sources, net, 3, objective, "rerouted"))
+            verdict = "met" if result.exact else "MISSED"
+            yield [groups, objective, duration(seconds), result.method, "proven", verdict]
+
+
+def core_rows(topology, sizes):
+    """The core of the mesh, against the best that single spanning trees of it give."""
+    net = backbone(topology, 0)
+    graph = nx.Graph(net.to_networkx())
+    for _, _, link in graph.edges(data=True):
+        link["risk"] = -math.log(link["probability"])
+    trees = [nx.minimum_spanning_tree(graph, "risk")]
+    for root in graph:
+        paths = nx.shortest_path(graph, root, weight="risk").values()
+        trees.append(graph.edge_subgraph(tuple(path[-2:]) for path in paths if len(path) > 1))
+    for size in sizes:
+        lost = [math.inf] * len(trees)
+        for number, each in enumerate(map(gr.Network.from_networkx, trees)):
+            with contextlib.suppress(gr.NoSolutionError):
+                lost[number] = gr.tree_core(each, *size).details["lost"]
+        seconds, core = timed(partial(gr.tree_core, net, *size), repeats=2)
+        safest, best = (round(core.details["lost"] / each, 9) for each in (lost[0], min(lost)))
+        yield [*size, duration(seconds), f"{safest:.3g}", *against(best, at_most=1)]
+
+
 def main():
     shrink = 50 if is_quick(__doc__) else 1
     list(against_cubic(8))
@@ -92,6 +124,17 @@ def main():
             *growth(single, 1_000_000 // shrink**2, most=LINEAR),
             *growth(core, 200_000 // shrink**2, most=LINEAR),
         ],
+    )
+    topology = "sndlib/germany50" if shrink == 1 else "sndlib/polska"
+    print_table(
+        f"Three rerouted sources on {topology}",
+        ["Groups", "Objective", "Time", "Method", "Target", ""],
+        list(rerouted_rows(topology, [0, 10] if shrink == 1 else [0])),
+    )
+    print_table(
+        f"A core of {topology}: its loss, as a share of that in one spanning tree",
+        ["Leaves", "Diameter", "Time", "Safest tree", "Best shortest-path tree", "Target", ""],
+        list(core_rows(topology, [(2, 6), (3, 6), (5, 10)] if shrink == 1 else [(2, 4)])),
     )
 
 

@@ -46,7 +46,7 @@ def in_plain_python(graph, fault_probability, runs):
     arrays = build_system(ends, hops_from(0, ends, len(graph)).astype(np.int64))
     system = System._make(column.tolist() for column in arrays)
     state, failures = [0] * len(system.owner), [0] * runs
-    count_failures.py_func(system, fault_probability, -1, 30, random.Random(0), state, failures)
+    count_failures.__wrapped__(system, fault_probability, -1, 30, random.Random(0), state, failures)
 
 
 def simulation_rows(runs, plain_runs):

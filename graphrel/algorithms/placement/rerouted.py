@@ -74,20 +74,20 @@ class _Search:
         self, problem: Problem, misses_of: MissesOf, site_down: FloatArray, first: list[int]
     ) -> None:
         self._problem, self._misses_of, self._site_down = problem, misses_of, site_down
-        self.best, self.misses = first, misses_of(first)
+        self.best, self.misses, self._steps = first, misses_of(first), 0
         self._least_swept = self.misses.least_loss  # of all whole placements so far
 
     def run(self, clock: Clock) -> tuple[float, bool]:
         """A loss that no placement avoids, and whether all were accounted for."""
         problem = self._problem
-        self._check, self._done = clock.task("Placing sources", all_or_nothing=False), 0.0
+        self._check = clock.task("Placing sources", all_or_nothing=False)
         branches = [_Branch(0.0, [], problem.candidate.nonzero()[0], [])]
         with suppress(OutOfTime):
             self._add_the_least_reached()
             breadth = 2
             while breadth <= max(len(branches[0].sites) / 4, 8):  # beyond that, bounds do better
                 self._swap(breadth)
-                breadth, self._done = 4 * breadth, min(self._done + 0.05, 0.3)
+                breadth *= 4
             if len(problem.weight) ** 2 <= _MOST_GAINS:
                 self._branch_and_bound(branches)
             self._check(1)
@@ -95,8 +95,13 @@ class _Search:
             self._least_swept, *(branch.floor for branch in branches), math.inf
         ), not branches
 
+    def _take_a_step(self) -> None:
+        """How many a proof takes is unknown; a few for each site is usual."""
+        self._steps += 1
+        self._check(self._steps / (self._steps + 2 * len(self._site_down)))
+
     def _value(self, sources: list[int]) -> Misses:
-        self._check(self._done)
+        self._take_a_step()
         return self._misses_of(sources)
 
     def _offer(self, sources: list[int]) -> bool:
@@ -158,7 +163,7 @@ class _Search:
             if left == 1:
                 for site in sites:
                     self._offer([*sources, site])
-            self._check(self._done)
+            self._take_a_step()
             branches.pop()
             for rank in reversed(range(len(sites) - left + 1 if left > 1 else 0)):
                 placed, later = [*branch.placed, sites[rank]], branch.sites[rank + 1 :]

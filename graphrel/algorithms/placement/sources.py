@@ -1,4 +1,7 @@
-"""The most reliable sources of any network."""
+"""The most reliable sources of any network.
+
+Each kind of search is imported where it is chosen: on a small network, loading is most of the time.
+"""
 
 from typing import NamedTuple
 
@@ -6,10 +9,8 @@ import numpy as np
 
 from graphrel.algorithms.model import BoolArray, FailureModel, FloatArray, IntArray
 from graphrel.algorithms.placement.clock import Clock
-from graphrel.algorithms.placement.group_routes import GroupRoutes
 from graphrel.algorithms.placement.independent_routes import IndependentRoutes
 from graphrel.algorithms.placement.on_mesh import choose_from_sample, place_on_mesh
-from graphrel.algorithms.placement.on_tree import place_on_tree
 from graphrel.algorithms.placement.problem import (
     MOST_RESOLVED_COST,
     Choice,
@@ -92,6 +93,8 @@ def _with_sharing(
     problem: Problem, model: FailureModel, prices: Prices, tree: Tree | None, clock: Clock
 ) -> Placement:
     """The placement when a group that lies on several links is paid for once."""
+    from graphrel.algorithms.placement.group_routes import GroupRoutes
+
     routes = GroupRoutes(model, are_unique=tree is not None and holds_every_link(tree, prices.link))
     if not problem.free:
         return value_of(Choice(problem.fixed, "fixed"), problem, routes, clock, {})
@@ -107,6 +110,8 @@ def _without_sharing(
 ) -> Placement:
     """The placement when each link pays for all its groups. A mesh has no `tree`."""
     if tree is not None:
+        from graphrel.algorithms.placement.on_tree import place_on_tree
+
         placement = place_on_tree(problem, tree, clock)
         # For most cases of united `min` a tree has no recurrence, and the table does better.
         if placement.choice.proven or problem.objective == "sum":
