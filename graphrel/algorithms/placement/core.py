@@ -76,7 +76,8 @@ def place_core(
     is_mesh = not spans_all_routes(tree, model.ends, prices.link)
     for_search = clock.part(0.7 if prices.shares_groups else 1)
     grow = _Grower(weight, leaves, diameter, for_search.unseen() if is_mesh else for_search)
-    cores, tried_all = [], True
+    cores: list[tuple[IntArray, FloatArray]] = []
+    tried_all = True
     if is_mesh:
         cores, tried_all = cores_in_mesh(prices, tree, grow, for_search)
     elif (links := grow(tree)) is not None:
@@ -94,7 +95,7 @@ def place_core(
             cores.append((hopeful, _independent_cost(tree, model.ends, hopeful)))
             if grow.finished and holds_every_link(tree, prices.link):
                 floor = max(floor, loss(_independent_cost(shared, model.ends, hopeful)))
-        valued = []
+        valued: list[tuple[IntArray, FloatArray, bool]] = []
         for_routes, are_unique = clock.with_overtime(_OVERTIME), holds_every_link(tree, prices.link)
         for links, most in cores:
             if not valued or for_routes.seconds_left:

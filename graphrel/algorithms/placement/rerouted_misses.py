@@ -44,12 +44,9 @@ class MissesOf:
         seconds = None if self.seconds_each == math.inf else max(self.seconds_each, 1e-9)
         reach = reach_of(self._model, hubs, Budget(seconds, _MEMORY, 0.0, lambda _: None))
         cost = _cost(reach.available, reach.unavailable)
-        losses = map(
-            self._problem.loss, (cost, _cost(reach.available_most, reach.unavailable_least))
-        )
-        return Misses(
-            reach.unavailable_least, reach.unavailable, cost, *losses, reach.limit is None
-        )
+        least_cost = _cost(reach.available_most, reach.unavailable_least)
+        losses = self._problem.loss(cost), self._problem.loss(least_cost)
+        return Misses(reach.unavailable_least, reach.unavailable, cost, *losses, not reach.limit)
 
 
 def _cost(reached: FloatArray, missed: FloatArray) -> FloatArray:

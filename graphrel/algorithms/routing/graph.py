@@ -1,8 +1,8 @@
 """The failure model as a graph to search. An event costs −log p, and one that is down infinity."""
 
 import math
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, pairwise
@@ -57,20 +57,26 @@ class RiskGraph:
         parts = model.site_probability, model.link_probability, model.group_probability
         probability: list[float] = [p for part in parts for p in part.tolist()]
         members = (model.group_index + model.site_count + model.link_count).tolist()
-        groups = [frozenset(members[a:b]) for a, b in pairwise(model.group_start.tolist())]
-        ends = model.ends.tolist()
+        spans = pairwise(model.group_start.tolist())
+        groups = [frozenset(members[a:b]) if a < b else NO_EVENTS for a, b in spans]
+        ends, works = model.ends.tolist(), ~model.never_works
         neighbours: list[list[tuple[int, int]]] = [[] for _ in range(model.site_count)]
-        size: Counter[int] = Counter()
-        for link, (a, b) in enumerate(ends):
-            if all(probability[event] for event in (a, b, model.site_count + link, *groups[link])):
-                neighbours[a].append((b, link))
-                neighbours[b].append((a, link))
-                for group in groups[link]:
-                    size[group] += 1
-        shared = {group for group, links in size.items() if links > 1 and probability[group] < 1}
+        links_of: dict[int, list[int]] = defaultdict(list)
+        for link in works.nonzero()[0].tolist():
+            a, b = ends[link]
+            neighbours[a].append((b, link))
+            neighbours[b].append((a, link))
+            for group in groups[link]:
+                links_of[group].append(link)
+        lies_on = {
+            group: links
+            for group, links in links_of.items()
+            if len(links) > 1 and probability[group] < 1
+        }
         cost = [abs(math.log(p)) if p else math.inf for p in probability]
-        graph = RiskGraph(probability, cost, ends, neighbours, groups, [g & shared for g in groups])
-        return graph._merged(range(len(ends))) if len(shared) > 1 else graph
+        in_common = frozenset(lies_on)
+        shared = [each if each <= in_common else each & in_common for each in groups]
+        return RiskGraph(probability, cost, ends, neighbours, groups, shared)._merged(lies_on)
 
     def between(self, source: int, target: int) -> "RiskGraph":
         """The graph for routes with these ends, which take a chain of links whole or not at all."""
@@ -83,27 +89,28 @@ class RiskGraph:
                         [(here, link)] = (each for each in self.neighbours[here] if each[1] != link)
                         stretch[link] = first
                     stretch[first] = first
-        return self._merged(stretch)
+        lies_on: dict[int, list[int]] = defaultdict(list)
+        for link in {link for steps in self.neighbours for _, link in steps}:
+            for group in self.shared[link]:
+                lies_on[group].append(stretch[link])
+        return self._merged(lies_on)
 
-    def _merged(self, stretch: Sequence[int]) -> "RiskGraph":
+    def _merged(self, lies_on: Mapping[int, list[int]]) -> "RiskGraph":
         """Of the groups on the same stretches, the first carries the cost of all.
 
         A route needs all of them or none, so it costs what it did. Costs are added, since a
         product of probabilities would lose a small risk's digits.
         """
-        lies_on: dict[int, set[int]] = defaultdict(set)
-        for steps in self.neighbours:
-            for _, link in steps:
-                for group in self.shared[link]:
-                    lies_on[group].add(stretch[link])
         alike: dict[frozenset[int], list[int]] = defaultdict(list)
         for group, stretches in sorted(lies_on.items()):
             alike[frozenset(stretches)].append(group)
         carried = frozenset(group for groups in alike.values() for group in groups[1:])
-        prices = {groups[0]: self.cost_of(groups) for groups in alike.values()}
+        if not carried:
+            return self
+        prices = {groups[0]: self.cost_of(groups) for groups in alike.values() if groups[1:]}
         return replace(
             self.repriced(prices | dict.fromkeys(carried, 0.0)),
-            shared=[groups - carried for groups in self.shared],
+            shared=[each if each.isdisjoint(carried) else each - carried for each in self.shared],
             carried=self.carried | carried,
         )
 

@@ -1,5 +1,6 @@
 """What retrying buys on the most reliable route."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Annotated
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from graphrel.algorithms.availability.route import route_curve
 from graphrel.algorithms.deadline import Deadline
+from graphrel.algorithms.model import FloatArray
 from graphrel.algorithms.routing.graph import Route
 from graphrel.algorithms.routing.router import Router
 from graphrel.analyses.events import Failures
@@ -15,9 +17,10 @@ from graphrel.analyses.routes.lightpath import find_route, route_result
 from graphrel.analyses.routes.named_graph import NamedGraph
 from graphrel.analyses.table import analysis
 from graphrel.analyses.windows.curve import Window, exact_result
+from graphrel.defaults import REPAIR_HOURS
 from graphrel.errors import counted, some
 from graphrel.network import Network, SiteId
-from graphrel.network.probability import REPAIR_HOURS
+from graphrel.network.columns import Groups, Links, Sites
 from graphrel.result import Result
 
 _MTTR = "mttr_hours"
@@ -98,12 +101,14 @@ def _events(
 ) -> tuple[list[tuple[float, float]], list[str]]:
     """The probability and the repair time of all that can fail on the route, and the warnings."""
     sites, links = named.hops(route)
-    events, warnings = [], []
-    for noun, part, ids, probability in [
+    events: list[tuple[float, float]] = []
+    warnings = []
+    parts: list[tuple[str, Links | Groups | Sites, Iterable[str], FloatArray]] = [
         ("link", net.links, links, net.links.probability),
         ("group", net.groups, named.group_ids(named.graph.events(route)), net.groups.probability),
         ("site", net.sites, sites, net.sites.availability),
-    ]:
+    ]
+    for noun, part, ids, probability in parts:
         rows = [part.index[id_] for id_ in ids if probability[part.index[id_]] < 1]
         hours = part.mttr_hours[rows]
         if missing := [part.ids[rows[each]] for each in np.flatnonzero(np.isnan(hours))]:

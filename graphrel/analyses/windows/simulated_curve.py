@@ -29,7 +29,8 @@ def simulated_result(
     done = int(counts.sum())
     failed = done - counts.cumsum()[:-1]
     least, most = clopper_pearson(failed, done, CONFIDENCE)
-    details = curve_details(_points(failed / done)) | {
+    details = curve_details(_points(failed / done))
+    details |= {
         "availability_lower": (1 - most).tolist(),
         "availability_upper": (1 - least).tolist(),
         "confidence": CONFIDENCE,
