@@ -30,7 +30,7 @@ def test_equals_an_enumeration_for_each_pair():
         assert result.value == pytest.approx(statistics.fmean(best.values()))
         assert result.unavailability == pytest.approx(1 - result.value)
         assert result.details["pairs_without_route"] == 15 - len(best)
-        assert bool(result.warnings) == (len(best) < 15)
+        assert (result.warnings != list(net.warnings)) == (len(best) < 15)
 
 
 @pytest.mark.parametrize("options", [{"method": "a1"}, {"method": "ha1"}, {"time_limit": 1e-9}])

@@ -41,7 +41,8 @@ def test_against_an_enumeration_of_all_routes(questions, method):
         assert len(result.links) <= (max_hops or 6)
         assert result.lower == result.value == pytest.approx(reliability(net, result.links))
         assert result.value - 1e-12 <= best <= result.upper + 1e-12
-        assert result.exact == (result.upper == result.value) == (not result.warnings)
+        assert result.exact == (result.upper == result.value)
+        assert result.exact == (result.warnings == list(net.warnings))
         assert result.exact or method not in ("exact", "exhaustive")
 
 

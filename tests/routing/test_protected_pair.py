@@ -79,7 +79,7 @@ def test_time_limit_still_gives_a_pair_and_a_bound(disjoint):
             assert found in pairs or found[::-1] in pairs
             best = max(either(net, *pair) for pair in pairs)
             assert result.value - 1e-12 <= best <= result.upper + 1e-12
-            assert result.exact == (not result.warnings)
+            assert result.exact == (result.warnings == list(net.warnings))
             unproven += not result.exact
     assert unproven
 
