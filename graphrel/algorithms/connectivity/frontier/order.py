@@ -10,6 +10,7 @@ import numpy as np
 
 from graphrel.algorithms.compiled import kernel
 from graphrel.algorithms.connectivity.budget import Budget
+from graphrel.algorithms.connectivity.frontier.chains import Skeleton
 from graphrel.algorithms.connectivity.graph import adjacency
 from graphrel.algorithms.model import IntArray
 
@@ -19,6 +20,7 @@ _MOST_LOOKS = 60_000_000  # at a link, in one search: well under a second
 _WINDOW = 12  # a hub's neighbours are weighed so many at a time
 _NEIGHBOUR_WEIGHT = 0.3  # of a site that is about to join the frontier, against one in it
 _BEAMS = (1, 1, 1, 4, 4, 16, 16, 16, 64, 64, 64)
+_FEW_SITES, _MANY_IN_CHAINS = 40, 0.15  # past both, chains are worth taking out first
 _EFFORT_PER_STATE = 0.015  # a search for a better order is worth a fraction of the sweep
 
 
@@ -29,10 +31,13 @@ class OrderSearch:
     """
 
     def __init__(self, site_at: IntArray, site_count: int, dearer: float = 1.0) -> None:
-        self._worth = dearer * _EFFORT_PER_STATE
+        self._skeleton = None
+        if site_count > _FEW_SITES and np.mean(np.bincount(site_at) <= 2) > _MANY_IN_CHAINS:
+            self._skeleton = Skeleton(site_at, site_count)
+            site_at, site_count = self._skeleton.site_at, self._skeleton.site_count
         self._network = site_at, *adjacency(site_at, site_count)
-        self.order, self.states = _beam_search(*self._network, 0, 1)
-        self._latest, self._attempts, self._effort = self.order, 0, 0
+        self._worth, self._attempts, self._effort = dearer * _EFFORT_PER_STATE, 0, 0
+        self.order, self.states = self._search(0, 1)
 
     def improve(self, effort: float, budget: Budget) -> bool:
         """Search on, up to a total `effort`, in links times beams. True if the order changed."""
@@ -42,12 +47,19 @@ class OrderSearch:
             if needed > min(effort, self.states * self._worth) or budget.until(0.2) < 0:
                 break
             # An order ends at the rim of the network, which is a good place to begin.
-            first = self._latest[-1 if self._attempts % 3 < 2 else len(self.order) // 2]
-            self._latest, states = _beam_search(*self._network, int(first), beam)
+            first = self._latest[-1 if self._attempts % 3 < 2 else len(self._latest) // 2]
+            order, states = self._search(int(first), beam)
             self._attempts, self._effort = self._attempts + 1, needed
             if states < self.states:
-                self.order, self.states = self._latest, states
+                self.order, self.states = order, states
         return self.states < before
+
+    def _search(self, first: int, beam: int) -> tuple[IntArray, float]:
+        self._latest, states = _beam_search(*self._network, first, beam)
+        if self._skeleton is None or states == math.inf:
+            return self._latest, states
+        order = self._skeleton.with_chains(self._latest)
+        return order, states * len(order) / len(self._latest)
 
 
 @kernel

@@ -26,7 +26,7 @@ ALWAYS, NEVER, OPEN = (
 _READING_SHARE = 0.6  # of the time, for the passes over the record
 _STATES_PER_PARTITION = 20.0  # roughly, with the source's and the picked site's components marked
 _SMALLEST = 1e-200  # of the chances whose digits are kept
-_UNSEEN = 1e-30  # a guess at a chance of which no mass was found, as a share of its bound
+_UNSEEN = 1e-6  # of a site's gap: one site that is to be known better would crowd out the rest
 _PERFECT_LINK = 1e-6  # a guess at the chance that the far end of one is no help
 
 
@@ -107,7 +107,7 @@ class StageSolver(Sweeps):
         """What each site's availability and unavailability are at least, or else a guess."""
         if self._last:
             known = self.figures[:, (UP_LEAST, DOWN_LEAST)].min(axis=1)
-            return np.where(known > 0, known, _UNSEEN * gaps(self.figures))
+            return np.maximum(known, _UNSEEN * gaps(self.figures))
         # A site is cut off when all its own links are down, or all the root's.
         down = self._by_link(self._chance[:, 1])
         down = np.where(down > 0, np.minimum(down, 1.0), _PERFECT_LINK)
