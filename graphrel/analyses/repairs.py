@@ -22,8 +22,7 @@ class Repairs(NamedTuple):
         count = int(np.count_nonzero(self.assumed if used is None else self.assumed & used))
         words = (
             f"A repair is assumed to take {self.default_hours:g} h wherever mttr_hours is missing "
-            f"({counted(count, 'event')}). The number and the length of outages rest on that, "
-            "and availability does not."
+            f"({counted(count, 'event')}). The number and the length of outages rest on that."
         )
         return [words] if count else []
 

@@ -1,6 +1,7 @@
 """How available is each site, and which ones fall short?"""
 
 from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
 from typing import Any
 
 import numpy as np
@@ -37,6 +38,7 @@ def reach(
     time_limit: Positive | None = DEFAULT_SECONDS,
     memory_gib: Positive = 2.0,
     tolerance: Probability = 0.0,
+    executor: Executor | None = None,
 ) -> Result:
     """Each site's chance of being up and joined, over any working links, to a hub that is up.
 
@@ -69,8 +71,8 @@ def reach(
     is_hub[[net.find_site(hub) for hub in hubs]] = True
     model, weights = failure_model(net, fail), weights_of(net, net.sites, weight)
     weights = weights / weights.max()
-    repairs = repairs_of(net, model)
-    found = reach_of(model, is_hub, budget, weights=weights / weights.sum(), rates=repairs.rates)
+    shares, repairs = weights / weights.sum(), repairs_of(net, model)
+    found = reach_of(model, is_hub, budget, weights=shares, rates=repairs.rates, executor=executor)
     assert found.outages is not None and found.gain is not None
 
     down, least_down, exact = found.unavailable, found.unavailable_least, found.limit is None
@@ -103,7 +105,7 @@ def reach(
         for column in (found.available, down, found.available_most)
     )
     return Result(
-        method="sweep",
+        method="local_bounds" if found.limit == "width" else "sweep",
         value=value,
         unavailability=unavailability,
         exact=exact,

@@ -12,6 +12,7 @@ from graphrel.algorithms.connectivity.frontier.order import OrderSearch
 from graphrel.algorithms.connectivity.frontier.slopes import BYTES_PER_RECORD
 from graphrel.algorithms.connectivity.frontier.steps import Plan
 from graphrel.algorithms.connectivity.frontier.sweep import (
+    FEW_STATES,
     Limits,
     Pace,
     Swept,
@@ -25,6 +26,7 @@ FIRST_SECONDS = 0.5
 
 _WORDS_A_SECOND = 30_000_000  # of state, in a sweep; only the first sweep's size rests on this
 _FEWEST_STATES = 4
+_HOPELESS = 1e13  # states
 _MOST_STATES = 2**28  # successors are 32-bit
 _WORTH_A_SWEEP = 1.5  # times the states of the last one
 _MARGIN = 0.8  # of the time that is left, since a sweep that overruns is lost
@@ -62,6 +64,11 @@ class Sweeps(ABC):
     def _is_within_tolerance(self) -> bool: ...
 
     @property
+    def is_hopeless(self) -> bool:
+        """Whether the part is so wide that no sweep will come near to being exact."""
+        return self._last is None or self._orders.states > _HOPELESS
+
+    @property
     def _first_seconds(self) -> float:
         return min(max(self._budget.until(0.25), 1e-3), FIRST_SECONDS)
 
@@ -73,47 +80,57 @@ class Sweeps(ABC):
         if (plan := self._plan(self._plan_memory)) is None:
             return False
         steps, recording = len(plan.steps), self._reading_share > 0
-        by_time = seconds * _WORDS_A_SECOND / (steps * plan.words)
-        state_bytes = bytes_per_state(plan) + recording * 2 * steps * BYTES_PER_RECORD
-        by_memory = (self._budget.memory - plan.masks.nbytes) / state_bytes
-        states = max(int(min(by_time, by_memory)), _FEWEST_STATES)
-        return self._sweep(plan, states, 2 * states * steps, lambda _step, _done: states)
+        memory, full_steps = self._budget.memory - plan.masks.nbytes, float(plan.shape.sum())
+        by_memory = memory / (bytes_per_state(plan) + recording * 2 * steps * BYTES_PER_RECORD)
+        each_step = min(seconds * _WORDS_A_SECOND / (steps * plan.words), by_memory)
+        # What narrow steps do not need goes to the wide ones.
+        widest = min((each_step - FEW_STATES) * steps / full_steps, 4 * each_step)
+        states = max(int(max(each_step, widest)), _FEWEST_STATES)
+        records = 2 * int(states * full_steps + min(states, FEW_STATES) * steps + 1)
+        return self._sweep(plan, states, records, lambda _step, _done: states)
 
     def improve(self, seconds: float) -> None:
         """Sweep again with as many states as time and memory allow."""
         deadline = clock() + seconds
-        while (last := self._last) and not self.exact:
+        while not self.exact:
             if self._is_within_tolerance:
                 self.limit = "tolerance"
                 return
-            by_time = (deadline - clock()) / last.seconds
-            memory = self._budget.free_memory() - last.plan.masks.nbytes
-            records = int(last.step_start[-1]) if self._reading_share else 0
-            needed = last.states * bytes_per_state(last.plan) + records * BYTES_PER_RECORD
-            by_memory = min(memory / needed, _MOST_STATES / last.states)
-            self.limit = "memory" if by_memory < _WORTH_A_SWEEP else "time"
-            if min(by_time, by_memory) < _WORTH_A_SWEEP:
+            if not self._sweep_again(deadline):
                 return
-            plan = last.plan
-            if self._orders.improve(math.inf, self._budget):
-                better = self._plan(self._plan_memory)
-                plan = better if better and better.words <= plan.words else plan
-            states = int(last.states * by_memory)
-            records = int(memory - states * bytes_per_state(plan)) // BYTES_PER_RECORD
-            left = (deadline - clock()) * (1 - self._reading_share)
-            try:
-                if not self._sweep(plan, states, records, self._pace(last, left)):
-                    return
-            except MemoryError:  # the process is held to less than the budget
-                self.limit = "memory"
-                return
+
+    def _sweep_again(self, deadline: float) -> bool:
+        """False if no larger sweep can be finished. `limit` says why."""
+        if (last := self._last) is None:
+            return False
+        by_time = (deadline - clock()) / last.seconds
+        memory = self._budget.free_memory() - last.plan.masks.nbytes
+        records = int(last.step_start[-1]) if self._reading_share else 0
+        needed = last.states * bytes_per_state(last.plan) + records * BYTES_PER_RECORD
+        by_memory = min(memory / needed, _MOST_STATES / last.states)
+        self.limit = "memory" if by_memory < _WORTH_A_SWEEP else "time"
+        if min(by_time, by_memory) < _WORTH_A_SWEEP:
+            return False
+        plan = last.plan
+        if self._orders.improve(math.inf, self._budget):
+            better = self._plan(self._plan_memory)
+            plan = better if better and better.words <= plan.words else plan
+        states = int(last.states * by_memory)
+        records = int(memory - states * bytes_per_state(plan)) // BYTES_PER_RECORD
+        left = (deadline - clock()) * (1 - self._reading_share)
+        pace = self._pace(last, left, records if self._reading_share else math.inf)
+        try:
+            return self._sweep(plan, states, records, pace)
+        except MemoryError:  # the process is held to less than the budget
+            self.limit = "memory"
+            return False
 
     @property
     def _plan_memory(self) -> float:
         return max(self._budget.memory / 4, _PLAN_MEMORY)
 
-    def _pace(self, last: "_Effort", seconds: float) -> Pace:
-        """Keep as many states as will end in time, if they are spread as in the last sweep."""
+    def _pace(self, last: "_Effort", seconds: float, records: float) -> Pace:
+        """Keep as many states as there is time and room for, if spread as in the last sweep."""
         started, total = clock(), int(last.step_start[-1])
 
         def pace(step: int, done: int) -> int:
@@ -121,7 +138,7 @@ class Sweeps(ABC):
             used = clock() - started
             per_state = used / done if done > total / 16 else last.seconds / total
             to_come = max(total - int(last.step_start[step]), 1)
-            scale = _MARGIN * (seconds - used) / (per_state * to_come)
+            scale = _MARGIN * min((seconds - used) / per_state, records - done) / to_come
             return max(int(last.states * scale), _FEWEST_STATES) if used < seconds else 0
 
         return pace

@@ -12,6 +12,7 @@ from graphrel.algorithms.connectivity.parts import Part
 from graphrel.algorithms.model import FloatArray, IntArray
 
 WORD = 63  # the sign bit stays clear, so that no sum overflows
+_DEPTH = 5  # the likely states grow about as this power of the lanes and flags in use
 
 # The columns of `steps`. Those from LANE on come in pairs, one for each end of a link.
 EVENT = 0
@@ -41,6 +42,7 @@ class Plan(NamedTuple):
     steps: IntArray
     masks: IntArray  # (steps, 4, words)
     layout: Layout
+    shape: FloatArray  # by step: the share that it deserves of the widest step's states
 
     @property
     def words(self) -> int:
@@ -65,7 +67,7 @@ def plan_sweep(
     """
     steps, last_step, leaves_at = _put_in_order(part, order, int(picks))
     loans = _Loans(np.zeros(len(order), np.int64), np.zeros(len(steps), np.int64), last_step)
-    lanes, flags, marked = _lend(part, steps, leaves_at, loans, int(picks))
+    lanes, flags, marked, shape = _lend(part, steps, leaves_at, loans, int(picks))
     label_bits = (lanes - 1).bit_length()
     lane_bits = label_bits + marked
     full_words, more_lanes = divmod(lanes, WORD // lane_bits)
@@ -74,7 +76,7 @@ def plan_sweep(
     if words > 1 and 32 * len(steps) * words > memory:
         return None
     layout = Layout(lane_bits, marked << label_bits, first_flag, int(picks))
-    plan = Plan(steps, np.zeros((len(steps), 4, words), np.int64), layout)
+    plan = Plan(steps, np.zeros((len(steps), 4, words), np.int64), layout, shape)
     _fill_masks(plan, part, loans, chance)
     return plan
 
@@ -123,10 +125,10 @@ def _put_in_order(part: Part, order: IntArray, picks: int) -> tuple[IntArray, In
 @kernel
 def _lend(
     part: Part, steps: IntArray, leaves_at: IntArray, loans: _Loans, picks: int
-) -> tuple[int, int, int]:
+) -> tuple[int, int, int, FloatArray]:
     """Lend the lowest lane or flag that is free: each is again after its holder's last step.
 
-    Gives the lanes and the flags used, and 1 if some site is no terminal.
+    Gives the lanes and the flags used, 1 if some site is no terminal, and the plan's `shape`.
     """
     lane, flag, last_step = loans
     sites, links, events = len(lane), len(part.site_at) // 2, len(part.events)
@@ -135,14 +137,16 @@ def _lend(
     is_met, terminals = np.zeros(sites, np.bool_), 0
     for site in range(sites):
         terminals += int(part.terminal[site])
-    lanes, flags, met = 0, picks, 0
+    lanes, flags, met, held, most_held = 0, picks, 0, 0, 1
+    shape, returned = np.zeros(len(steps)), np.zeros(len(steps), np.int64)
     for step in range(len(steps)):
         event, steps[step, LANE] = steps[step, EVENT], -1
         if links <= event < events:
             while flag_free_at[flag[event]] > step:
                 flag[event] += 1
             flag_free_at[flag[event]] = last_step[event] + 1
-            flags += flag[event] == flags
+            flags, held = flags + (flag[event] == flags), held + 1
+            returned[last_step[event]] += 1
         for side in range(2 if event < links else 0):
             site = part.site_at[2 * event + side]
             if not is_met[site]:
@@ -150,15 +154,19 @@ def _lend(
                 while lane_free_at[lane[site]] > step:
                     lane[site] += 1
                 lane_free_at[lane[site]] = leaves_at[site] // 2 + 1
-                lanes += lane[site] == lanes
+                lanes, held = lanes + (lane[site] == lanes), held + 1
+                returned[leaves_at[site] // 2] += 1
             steps[step, LANE + side], steps[step, LEAVES_AT + side] = lane[site], leaves_at[site]
         steps[step, DECISIVE] = met == terminals
-    return lanes, flags, int(terminals < sites)
+        shape[step], most_held, held = held + 1, max(most_held, held + 1), held - returned[step]
+    for step in range(len(steps)):
+        shape[step] = (shape[step] / most_held) ** _DEPTH
+    return lanes, flags, int(terminals < sites), shape
 
 
 @kernel
 def _fill_masks(plan: Plan, part: Part, loans: _Loans, chance: FloatArray) -> None:
-    steps, masks, (lane_bits, mark, first_flag, _) = plan
+    steps, masks, (lane_bits, mark, first_flag, _), _ = plan
     words, lanes_a_word = masks.shape[2], WORD // lane_bits
     in_use, infallible = np.zeros(words, np.int64), np.zeros(words, np.int64)
     for step in range(len(steps)):

@@ -27,7 +27,7 @@ from graphrel.algorithms.model import FloatArray, IntArray
 Pace = Callable[[int, int], int]
 
 _WORDS_A_CALL = 2_000_000  # then a kernel returns, for the clock and for Ctrl-C
-_FEW_STATES = 128  # too few to be worth thinning
+FEW_STATES = 128  # too few to be worth thinning
 _SLOTS_A_STATE = 4  # at least, in the hash table
 _FIRST_STATES, _FIRST_RECORDS = 2**12, 2**16  # most sweeps need no more room than this
 _GROWTH = 8  # of the room, when it is full
@@ -40,7 +40,7 @@ _PAUSED, _LAYER_FULL, _RECORD_FULL = range(3)
 
 
 class Limits(NamedTuple):
-    states: int  # at most so many, the likeliest, are kept at each step
+    states: int  # at most so many, the likeliest, are kept at the widest step
     allowance: float  # so much mass may be dropped anyway, for speed
     records: int  # the successors of so many states can be recorded; 0 for no record
 
@@ -51,7 +51,7 @@ class Swept(NamedTuple):
     dropped: float
     successors: Indexes  # if recorded: (states, 2), on working and on failing
     step_start: IntArray  # the states before each step
-    most_kept: int  # in any step
+    most_kept: int  # the least `Limits.states` that would have kept as many
 
 
 def bytes_per_state(plan: Plan) -> int:
@@ -120,14 +120,14 @@ def _advance(
             step_start[step + 1] = step_start[step] + states
             if 0 < len(room.successors) < step_start[step + 1]:
                 return _RECORD_FULL
-            capacity = len(room.table) // (2 * _SLOTS_A_STATE)
-            if states > capacity and limits.states > capacity:
+            most = max(int(limits.states * plan.shape[step]), min(limits.states, FEW_STATES))
+            if min(states, most) > len(room.table) // (2 * _SLOTS_A_STATE):
                 return _LAYER_FULL
             kept, spare = states, limits.allowance * (step + 1) / len(steps) - room.ends[DROPPED]
-            if states > limits.states or (spare > 0 and states > _FEW_STATES):
-                kept = thin(room, step, words, limits.states, spare)
-            if kept > place[_MOST_KEPT]:
-                place[_MOST_KEPT] = kept
+            if states > most or (spare > 0 and states > FEW_STATES):
+                kept = thin(room, step, words, most, spare)
+            as_if_widest = int(kept / plan.shape[step]) if kept > FEW_STATES else kept
+            place[_MOST_KEPT] = max(place[_MOST_KEPT], as_if_widest)
             place[_TABLE_BITS], place[_MADE] = 2, 0
             while 1 << place[_TABLE_BITS] < _SLOTS_A_STATE * kept:
                 place[_TABLE_BITS] += 1

@@ -1,5 +1,6 @@
 """Every site's availability in a whole network: solve its stages, and multiply along them."""
 
+from concurrent.futures import Executor
 from typing import NamedTuple
 
 import numpy as np
@@ -19,13 +20,15 @@ from graphrel.algorithms.connectivity.reach.one_stage import (
     StageSolver,
     gaps,
     is_vague,
+    narrowed,
 )
 from graphrel.algorithms.connectivity.reach.stages import Meshes, Stages, split_into_stages
 from graphrel.algorithms.connectivity.same_links import merge_groups
 from graphrel.algorithms.model import BoolArray, FailureModel, FloatArray, IntArray
 
 _SAFETY = 1e-11  # of a bound's smaller side, for the rounding in sums of many terms
-_SWEEP_SHARE = 2 / 3  # of the time, while it seems that local bounds will have to follow
+_SWEEP_SHARE, _WIDE_SWEEP_SHARE = 0.9, 0.2  # of the time; bounds from cuts may need the rest
+_CUTS_SHARE = 0.85  # of that rest; adding the cuts up takes time too
 _LATEST_SECONDS = 0.5  # past the time limit; until then, each stage still gets its short sweep
 
 
@@ -60,11 +63,13 @@ def reach_of(
     *,
     weights: FloatArray | None = None,
     rates: FloatArray | None = None,
+    executor: Executor | None = None,
 ) -> Reach:
     """The chance that each site is up and joined to a hub that is up.
 
     `rates` are by event, in one row: the links, the sites, the groups. They give `outages`, and
-    `weights`, by site, give `gain`. The budget's tolerance is for each site's bounds.
+    `weights`, by site, give `gain`. The budget's tolerance is for each site's bounds. Where
+    sweeps leave them wide, bounds from the likeliest cuts follow, on the `executor`.
     """
     merged, first_group = merge_groups(model), model.link_count + model.site_count
     works = event_probabilities(merged.model)
@@ -93,8 +98,26 @@ def reach_of(
         of_groups = tables.slope[first_group + merged.into] * merged.others
         slope = np.maximum(np.append(tables.slope[:first_group], of_groups), 0.0)
         gain = (1 - event_probabilities(model)) * slope
+    if limit and is_vague(figures, budget.tolerance):
+        from graphrel.algorithms.connectivity.wide.sites import site_bounds
+
+        seconds = _CUTS_SHARE * max(budget.until(1), 0.0)
+        cuts = site_bounds(
+            model, hubs, budget, seconds, weights=weights, rates=rates, executor=executor
+        )
+        if weights is not None and weights @ cuts.least > weights @ figures[:, DOWN_LEAST]:
+            gain = np.where(event_probabilities(model) > 0, cuts.gain, gain)
+        figures = _with_cuts(figures, cuts.least, cuts.most, cuts.outages)
     outages = None if rates is None else figures[:, OUTAGES].copy()
     return Reach(*_certified(figures, limit is None), limit, outages, gain)
+
+
+def _with_cuts(
+    figures: FloatArray, least: FloatArray, most: FloatArray, outages: FloatArray
+) -> FloatArray:
+    """The better of each bound, and the outages of the method that found more of the downtime."""
+    outages = np.where(least > figures[:, DOWN_LEAST], outages, figures[:, OUTAGES])
+    return narrowed(np.column_stack((1 - most, least, 1 - least, most, outages)), figures)
 
 
 def _solve_stages(
@@ -124,8 +147,9 @@ def _solve_stages(
         tolerance = budget.tolerance * part.link_count / len(meshes.link)
         solver = StageSolver(part, tables.chance, tables.rates, weights, budget, tolerance)
         if not solver.exact:
-            until = _SWEEP_SHARE if is_vague(solver.figures, tolerance) else 1.0
-            solver.improve(share * budget.until(until))
+            is_wide = solver.is_hopeless and is_vague(solver.figures, tolerance)
+            solver.narrow(share * budget.until(_WIDE_SWEEP_SHARE if is_wide else _SWEEP_SHARE))
+            solver.limit = "width" if is_wide else solver.limit
         if not solver.exact and (gap := gaps(solver.figures).max()) > widest:
             limit, widest = solver.limit, gap
         tables.figures[own] = solver.figures

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from graphrel.algorithms.compiled import clock
 from graphrel.algorithms.connectivity.budget import Budget
 from graphrel.algorithms.connectivity.frontier.order import OrderSearch
 from graphrel.algorithms.connectivity.frontier.pacing import ROUNDING, Sweeps
@@ -25,6 +26,8 @@ ALWAYS, NEVER, OPEN = (
 
 _READING_SHARE = 0.6  # of the time, for the passes over the record
 _STATES_PER_PARTITION = 20.0  # roughly, with the source's and the picked site's components marked
+_CLOSE = 1e-3  # of a site's unavailability: bounds this close need no sweep without a record
+_SAFETY = 1e-10  # for the rounding in a sum from which other sums are taken away
 _SMALLEST = 1e-200  # of the chances whose digits are kept
 _UNSEEN = 1e-6  # of a site's gap: one site that is to be known better would crowd out the rest
 _PERFECT_LINK = 1e-6  # a guess at the chance that the far end of one is no help
@@ -51,6 +54,7 @@ class StageSolver(Sweeps):
         self.figures = np.array([OPEN]).repeat(len(part.terminal) - 1, axis=0)
         self.slope = np.zeros(len(part.events))
         self._is_certain = self._settle_the_certain()
+        self._checked = np.zeros(len(self.figures))  # the sites' weights, in a sweep with no record
         self._harmless = 0.0  # the mass that the present sweep may drop, and yet be exact
         # The root comes first whatever the order, so it would only mislead the search.
         ends = part.site_at.reshape(-1, 2)
@@ -65,6 +69,24 @@ class StageSolver(Sweeps):
     @property
     def _is_within_tolerance(self) -> bool:
         return 0 < self._tolerance >= gaps(self.figures).max()
+
+    def narrow(self, seconds: float) -> None:
+        """Sweep again with a record, and then, if memory was too short for that, without one.
+
+        With no record, a sweep gives only the weighted sum of the sites' unavailabilities. Less
+        the lower bounds of the others, which come close much sooner, that bounds each from above.
+        """
+        deadline = clock() + seconds
+        self.improve(seconds)
+        if not self.exact and self.limit == "memory" and self._sites_to_check().any():
+            self._reading_share = 0.0
+            self._sweep_again(deadline)
+            self.limit = "tolerance" if self._is_within_tolerance else "memory"
+
+    def _sites_to_check(self) -> BoolArray:
+        least = self.figures[:, DOWN_LEAST]
+        is_open = gaps(self.figures) > np.maximum(_CLOSE * least, self._tolerance)
+        return np.asarray(is_open & (least > _SMALLEST) & (least < 0.5))
 
     def _settle_the_certain(self) -> BoolArray:
         """Fill in the sites with a route that cannot fail, and those with none that can work."""
@@ -94,6 +116,11 @@ class StageSolver(Sweeps):
 
     def _steering(self, plan: Plan) -> tuple[FloatArray, float]:
         """A site is picked in proportion to the precision that it needs."""
+        if not self._reading_share:
+            least = np.maximum(self.figures[:, DOWN_LEAST], _SMALLEST)
+            self._checked = self._sites_to_check() / least
+            steering = pick_chances(plan.steps[:, EVENT], self._chance, self._checked)
+            return steering, _CLOSE / 2 / float(self._checked.sum())
         scale = np.where(self._is_certain, 1.0, np.maximum(self._least_chances(), _SMALLEST))
         steering, least_share = self._chance, 1.0
         if down := int(np.count_nonzero(steering[:, 0] == 0)):  # their repair is to be valued
@@ -115,6 +142,9 @@ class StageSolver(Sweeps):
         return np.minimum(np.maximum(alone[1:], alone[0]), 0.1)
 
     def _read(self, plan: Plan, swept: Swept) -> None:
+        if not self._reading_share:
+            self._bound_from_above(swept.fails + swept.dropped)
+            return
         record = Record.of(plan, swept)
         up, down, unknown, up_growth, down_growth = by_site(record, self._chance, self._rates).T
         is_exact = unknown <= ROUNDING * np.maximum(np.minimum(up, down), _SMALLEST)
@@ -130,6 +160,15 @@ class StageSolver(Sweeps):
             self.slope = total * slopes_of(plan, swept, chance)[1][: len(self.slope), LIKELY]
             if swept.dropped > self._harmless and (self._chance[:, 0] == 0).any():
                 self.exact = False
+
+    def _bound_from_above(self, mean: float) -> None:
+        """`mean` is the most that the unavailabilities come to, as `_checked` weighs them."""
+        is_checked, figures = self._checked > 0, self.figures
+        share = self._checked[is_checked] / self._checked.sum()
+        least = figures[is_checked, DOWN_LEAST]
+        most = least + max(mean * (1 + _SAFETY) - float(share @ least), 0.0) / share
+        figures[is_checked, DOWN_MOST] = np.minimum(figures[is_checked, DOWN_MOST], most)
+        figures[is_checked, UP_LEAST] = 1 - figures[is_checked, DOWN_MOST]
 
 
 def narrowed(figures: FloatArray, other: FloatArray) -> FloatArray:
