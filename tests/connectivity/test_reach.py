@@ -1,4 +1,5 @@
 import random
+from unittest import mock
 
 import pytest
 from networks import events, needs, network, outcomes, random_network
@@ -112,3 +113,184 @@ def test_equals_a_reliability_for_each_site(seed):
     down = gr.reach(net, [0]).site_figures["unavailability"]
     each = {site: gr.reliability(net, [0, site]).unavailability for site in net.site_ids}
     assert down == pytest.approx(each, rel=1e-12, abs=0)
+
+
+def grid_with_groups(side=5, p=0.99):
+    graph, rng = nx.convert_node_labels_to_integers(nx.grid_2d_graph(side, side)), random.Random(1)
+    links = [(a, b, rng.uniform(p, 1), {"srlgs": [f"g{a // 4}"] * (a % 2)}) for a, b in graph.edges]
+    sites = {site: {"availability": 0.999} for site in range(1, side**2, 4)}
+    return network(links, {f"g{group}": p for group in range(side**2 // 4)}, sites)
+
+
+def test_a_mesh_of_long_chains_equals_a_reliability_for_each_site():
+    graph = nx.Graph()
+    for number, (a, b) in enumerate(nx.petersen_graph().edges):
+        nx.add_path(graph, [a, *(f"{number}.{hop}" for hop in range(number % 6)), b])
+    graph.add_edges_from([("5.0", "5.3"), ("4.0", "spur")])
+    net = uniform(graph, 0.95)
+    down = gr.reach(net, ["5.2"]).site_figures["unavailability"]
+    each = {site: gr.reliability(net, ["5.2", site]).unavailability for site in net.site_ids}
+    assert down == pytest.approx(each, rel=1e-12, abs=0)
+
+
+def test_gains_and_outages_equal_those_found_by_failing_each_event():
+    net, hubs = gr.read(GERMANY), ["Berlin", "Frankfurt"]
+    result = gr.reach(net, hubs, weight="customers")
+    down, outages = result.site_figures["unavailability"], dict.fromkeys(net.site_ids, 0.0)
+    hours = {("link", row["id"]): row["mttr_hours"] for row in net.links.rows()}
+    for event, p in events(net).items():
+        if p < 1:
+            failed = gr.reach(net, hubs, weight="customers", fail=[":".join(event)])
+            gain = (failed.unavailability - result.unavailability) * (1 - p) / p
+            assert gain_of(result, *event) == pytest.approx(gain, rel=1e-7, abs=1e-22)
+            assert gain_of(failed, *event) == pytest.approx(gain / (1 - p), rel=1e-7, abs=1e-19)
+            for site, without in failed.site_figures["unavailability"].items():
+                outages[site] += (without - down[site]) * (1 - p) / p / hours.get(event, 12) * 8766
+    assert result.site_figures["outages_a_year"] == pytest.approx(outages, rel=1e-9, abs=0)
+
+
+def test_one_link_has_the_outages_of_its_times():
+    graph = nx.Graph([("hub", "a", {"mtbf_hours": 990, "mttr_hours": 10})])
+    result = gr.reach(gr.Network.from_networkx(graph), ["hub"])
+    assert result.site_figures["outages_a_year"] == {"a": pytest.approx(8.766), "hub": 0}
+    assert result.site_figures["mean_outage_hours"] == {"a": pytest.approx(10)}
+    assert result.warnings == []
+
+
+def test_says_how_many_repair_times_are_assumed():
+    graph = nx.Graph([("hub", "a", {"probability": 0.99}), ("a", "b", {"probability": 1})])
+    result = gr.reach(gr.Network.from_networkx(graph, repair_hours=4), ["hub"])
+    assert result.site_figures["mean_outage_hours"]["b"] == pytest.approx(4)
+    assert "take 4 h wherever mttr_hours is missing (1 event)" in result.warnings[0]
+
+
+@pytest.mark.parametrize("graph", [nx.MultiGraph([(0, 1)] * 3), nx.complete_graph(4)])
+def test_an_unavailability_of_1e_18_keeps_its_digits(graph):
+    net = uniform(graph, 1 - 1e-6)
+    truth, figures = Enumeration(net, ["0"]), gr.reach(net, [0]).site_figures
+    assert 9e-19 < truth.down["1"] < 3e-18
+    assert figures["unavailability"] == pytest.approx(truth.down, rel=1e-12, abs=0)
+    assert figures["outages_a_year"]["1"] == pytest.approx(truth.outages_a_year("1"), 1e-12, 0)
+
+
+def test_a_tiny_availability_keeps_its_digits():
+    figures = gr.reach(uniform(nx.cycle_graph(4), 1e-12), [0]).site_figures
+    assert figures["availability"]["2"] == pytest.approx(2e-24, rel=1e-9, abs=0)
+    assert figures["outages_a_year"]["2"] == pytest.approx(8766 * 4e-12 / 12, rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize("hubs", [[0], [1, 12, 24]])
+@pytest.mark.parametrize("limits", [TINY, {"memory_gib": 1e-4, "time_limit": 0.2}])
+def test_bounds_hold_with_groups_and_failing_sites(hubs, limits):
+    net = grid_with_groups(p=0.9)
+    rough = gr.reach(net, hubs, **limits)
+    assert not rough.exact
+    assert_holds(rough, gr.reach(net, hubs).site_figures["unavailability"])
+
+
+def test_a_sweep_without_a_record_narrows_what_memory_left_open():
+    net = grid_with_groups(side=6, p=0.999)
+    truth = gr.reach(net, [0, 21]).site_figures["unavailability"]
+    with mock.patch.object(every_site, "is_vague", return_value=False):  # so no cuts follow
+        rough = gr.reach(net, [0, 21], memory_gib=2e-3)
+        with mock.patch.object(StageSolver, "narrow", StageSolver.improve):
+            rougher = gr.reach(net, [0, 21], memory_gib=2e-3)
+
+    def widest(result):
+        most = result.site_figures["unavailability"]
+        return max(most[site] / down - 1 for site, down in truth.items() if down)
+
+    assert_holds(rough, truth)
+    assert widest(rough) < widest(rougher) / 10
+
+
+def test_tolerance_ends_the_work_early():
+    net = uniform(nx.grid_2d_graph(7, 7), 0.99)
+    rough = gr.reach(net, net.site_ids[:1], tolerance=1e-9)
+    most, least = (rough.site_figures[name] for name in ("unavailability", "unavailability_least"))
+    assert "within the tolerance" in rough.warnings[0]
+    assert all(most[site] - least[site] < 1e-9 for site in most)
+    assert_holds(rough, gr.reach(net, net.site_ids[:1]).site_figures["unavailability"])
+
+
+def test_a_network_too_wide_to_sweep_gets_useful_bounds():
+    net = uniform(nx.random_regular_graph(4, 1500, seed=1), 0.999)
+    result = gr.reach(net, [0], time_limit=1)
+    most, least = (result.site_figures[each] for each in ("unavailability", "unavailability_least"))
+    assert (result.method, result.exact) == ("local_bounds", False)
+    # The four links of the site, or the four of the hub.
+    assert all(least[site] < 2.01e-12 < 1.01 * most[site] < 1e-4 for site in most if site != "0")
+
+
+@pytest.mark.parametrize("analysis", ["reach", "mst_reliability"])
+def test_the_order_of_the_rows_changes_nothing(analysis):
+    rows = [(a, b, 0.99, {"id": f"{a}-{b}"}) for a, b in nx.circular_ladder_graph(6).edges]
+    options = {"hubs": [0], "target_availability": 1} if analysis == "reach" else {}
+    first, second = (getattr(gr, analysis)(network(each), **options) for each in (rows, rows[::-1]))
+    assert (first.sites, sorted(first.links)) == (second.sites, sorted(second.links))
+    assert first.unavailability == pytest.approx(second.unavailability, rel=1e-13, abs=0)
+
+
+def test_stages_that_the_time_does_not_reach_are_bounded():
+    chain = nx.Graph([(i, i + 1) for i in range(6)] + [(i, i + 2) for i in range(0, 6, 2)])
+    net = uniform(chain, 0.9)
+    with mock.patch.object(every_site, "_LATEST_SECONDS", -1):
+        rough = gr.reach(net, [0], time_limit=1e-3)
+    assert not rough.exact
+    assert_holds(rough, Enumeration(net, ["0"]).down)
+
+
+def test_forty_ducts_on_two_fibres_each_keep_their_gain():
+    ducts = {f"duct{i}": 0.999 - i / 1e4 for i in range(40)}
+    ring = [(i, (i + 1) % 6, 0.99, {"srlgs": list(ducts) * (i % 3 == 0)}) for i in range(6)]
+    result = gr.reach(network(ring, ducts), [0], time_limit=1)
+    assert result.exact
+    for duct in ("duct0", "duct39"):
+        perfect = gr.reach(network(ring, ducts | {duct: 1}), [0])
+        assert gain_of(result, "srlg", duct) == pytest.approx(perfect.value - result.value)
+
+
+def test_a_long_path_in_overlapping_ducts_needs_no_sweep():
+    links = [(i, i + 1, 0.9999, {"srlgs": [f"g{i}", f"g{i + 1}"]}) for i in range(3000)]
+    result = gr.reach(network(links, {f"g{i}": 0.9999 for i in range(3001)}), [0], **TINY)
+    assert result.exact
+    assert result.site_figures["availability"]["3000"] == pytest.approx(0.9999**6001, rel=1e-11)
+
+
+def test_sites_under_the_target_come_worst_first():
+    net = network([("hub", "a", 0.99999), ("a", "c", 0.9), ("a", "b", 0.99), ("x", "y", 1)])
+    result = gr.reach(net, ["hub"], target_availability=0.99999)
+    assert result.sites == ["x", "y", "c", "b"]
+    assert "from 2 sites" in result.warnings[0]
+    assert gr.reach(net, ["hub"]).sites == []
+    assert "Every hub is down" in gr.reach(net, ["hub"], fail=["hub"]).warnings[0]
+
+
+def test_a_hub_alone():
+    result = gr.reach(network([], sites={"a": {"availability": 0.75}}), ["a"])
+    assert (result.value, result.site_figures["gain"]) == (0.75, {"a": 0.25})
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"hubs": []}, "hubs is empty"),
+        ({"hubs": ["q"]}, "no site 'q'"),
+        ({"hubs": ["a"], "weight": "people"}, "No site has a property 'people'"),
+        ({"hubs": ["a"], "target_availability": 99.999}, "target_availability"),
+    ],
+)
+def test_bad_options(options, words):
+    with pytest.raises(gr.InputError, match=words):
+        gr.reach(network([("a", "b", 0.9)]), **options)
+
+
+def test_command(cli):
+    asked = ["reach", GERMANY, "--hub", "Frankfurt", "--weight", "customers"]
+    shown = cli(*asked, "--target", "99.99995%").stdout
+    answer = json.loads(cli(*asked, "--target", "99.99995%", "--json").stdout)
+    assert answer["value"] == gr.reach(gr.read(GERMANY), ["Frankfurt"], "customers").value
+    assert f"Under 99.99995%: {len(answer['sites'])} of 30 sites" in shown
+    assert answer["sites"][0] in shown.split("Sites, the worst first")[1].splitlines()[3]
+    assert "Fix these first" in shown
+    assert "At least" in cli(*asked, "--tolerance", 1e-3).stdout

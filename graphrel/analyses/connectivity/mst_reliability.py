@@ -8,6 +8,7 @@ import numpy as np
 from graphrel.algorithms.model import FailureModel, FloatArray
 from graphrel.analyses.connectivity.shared import (
     GIB,
+    by_id,
     choose_terminals,
     estimate_details,
     result_fields,
@@ -22,6 +23,9 @@ from graphrel.progress import progress_of
 from graphrel.result import Result
 
 Method = Literal["auto", "ferm", "ierm"]
+
+_GRACE = 0.3  # seconds that counting the trees may take beyond half the time limit
+_TOO_MANY = "more minimum trees than can be counted exactly"
 
 
 @analysis("mst")
@@ -71,7 +75,7 @@ def mst_reliability(
         "trees_log10": None,
     }
     if trees is not None:
-        count, log10 = minimum.count_trees(trees.model)
+        count, log10 = minimum.count_trees(trees.model, lambda: budget.until(0.5) > -_GRACE)
         if method == "auto":
             answer = solve(trees.model, everyone, budget)
         else:
@@ -83,14 +87,15 @@ def mst_reliability(
             _refuse_shared_groups(net, trees.model, method)
             seconds, memory = estimated_cost(model, count or 1e308, method == "ierm")
             if not isinstance(count, int) or seconds > budget.seconds or memory > budget.memory:
+                many = counted(count, "minimum tree") if isinstance(count, int) else _TOO_MANY
                 raise InputError(
-                    f"{method} would have to list {trees_in_words(count, log10)}, which it cannot "
+                    f"{method} would have to list {many}, which it cannot "
                     f"do within {budget.seconds:g} s and {memory_gib:g} GiB. "
                     "Use --method auto, which lists none."
                 )
             answer = by_enumeration(model, classes, count, method == "ierm", budget)
         role[trees.links] = 1 + trees.in_every
-        tree, proven = minimum.likeliest_tree(trees)
+        tree, proven = minimum.likeliest_tree(trees, np.argsort(by_id(net.link_ids)))
         if not proven:
             warnings.append(
                 "Links of equal cost share a group, so another minimum tree may be likelier than "
@@ -110,19 +115,6 @@ def mst_reliability(
         details=details | estimate_details(answer),
         **result_fields(answer, warnings, never),
     )
-
-
-def trees_in_words(count: float | None, log10: float | None) -> str:
-    """The count of minimum trees, however large.
-
-    >>> trees_in_words(3, 0.477), trees_in_words(None, 400.3)
-    ('3 minimum trees', 'about 2.0e+400 minimum trees')
-    """
-    if isinstance(count, int):
-        return counted(count, "minimum tree")
-    if log10 is None:
-        return "more minimum trees than can be counted"
-    return f"about {10 ** (log10 % 1):.1f}e+{int(log10)} minimum trees"
 
 
 def _costs(net: Network, warnings: list[str]) -> tuple[str, FloatArray]:

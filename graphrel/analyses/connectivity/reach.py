@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from graphrel.algorithms.model import BoolArray, FailureModel, FloatArray, IntArray
-from graphrel.analyses.connectivity.shared import GIB, OBSTACLES
+from graphrel.analyses.connectivity.shared import GIB, OBSTACLES, by_id
 from graphrel.analyses.events import Failures, failure_model
 from graphrel.analyses.options import DEFAULT_SECONDS, Positive, Probability
 from graphrel.analyses.promises import falls_short
@@ -85,7 +85,7 @@ def reach(
     worst_first = _largest_first(net.site_ids, down)
     is_under = falls_short(down, np.nan if target_availability is None else target_availability)
     link_gain, site_gain, group_gain = (
-        {"gain": _by_id(ids, gain, _largest_first(ids, gain))}
+        {"gain": _named(ids, gain, _largest_first(ids, gain))}
         for ids, gain in zip(
             (net.link_ids, net.site_ids, net.groups.ids),
             np.split(found.gain, [len(net.links), len(net.links) + len(net.sites)]),
@@ -113,7 +113,7 @@ def reach(
         upper=upper,
         sites=[net.site_ids[site] for site in worst_first[is_under[worst_first]].tolist()],
         site_figures={
-            name: _by_id(net.site_ids, column, worst_first) for name, column in figures.items()
+            name: _named(net.site_ids, column, worst_first) for name, column in figures.items()
         }
         | site_gain,
         link_figures=link_gain,
@@ -126,14 +126,13 @@ def reach(
 
 
 def _largest_first(ids: tuple[str, ...], column: FloatArray) -> IntArray:
-    """Ties go by id, so that the order of the rows decides nothing."""
-    by_id = np.array(sorted(range(len(ids)), key=ids.__getitem__), np.int64)
-    fraction, exponent = np.frexp(column[by_id])
+    order = by_id(ids)
+    fraction, exponent = np.frexp(column[order])
     rounded = np.ldexp(np.rint(fraction * 2**_RANKED_BITS), exponent)
-    return by_id[(-rounded).argsort(kind="stable")]
+    return order[(-rounded).argsort(kind="stable")]
 
 
-def _by_id(ids: tuple[str, ...], column: FloatArray, order: IntArray) -> dict[str, float]:
+def _named(ids: tuple[str, ...], column: FloatArray, order: IntArray) -> dict[str, float]:
     order = order[~np.isnan(column[order])]
     return dict(zip(map(ids.__getitem__, order.tolist()), column[order].tolist(), strict=True))
 

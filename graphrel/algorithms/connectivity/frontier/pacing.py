@@ -19,7 +19,7 @@ from graphrel.algorithms.connectivity.frontier.sweep import (
     bytes_per_state,
     sweep,
 )
-from graphrel.algorithms.model import FloatArray, IntArray
+from graphrel.algorithms.model import FloatArray
 
 ROUNDING = 2.0**-53  # a share of the answer this small cannot change a float
 FIRST_SECONDS = 0.5
@@ -30,6 +30,8 @@ _HOPELESS = 1e13  # states
 _MOST_STATES = 2**28  # successors are 32-bit
 _WORTH_A_SWEEP = 1.5  # times the states of the last one
 _MARGIN = 0.8  # of the time that is left, since a sweep that overruns is lost
+_MOVES_A_SECOND = 5_000_000
+_FEWEST_MOVES, _MOST_MOVES = 40, 2_000_000  # the first for each site, to be worth making
 _PLAN_MEMORY = 2**20  # a plan may take this much, whatever the budget
 
 
@@ -46,10 +48,11 @@ class Sweeps(ABC):
         self.limit = "memory"  # what stands in the way of an exact answer
         self._budget, self._reading_share = budget, reading_share
         self._last: _Effort | None = None
+        self._moves = 0  # to try on the order of the links
 
     @abstractmethod
     def _plan(self, memory: float) -> Plan | None:
-        """The plan for the best order so far."""
+        """The plan for the best order so far, after `_moves`."""
 
     @abstractmethod
     def _steering(self, plan: Plan) -> tuple[FloatArray, float]:
@@ -79,13 +82,19 @@ class Sweeps(ABC):
         """
         if (plan := self._plan(self._plan_memory)) is None:
             return False
-        steps, recording = len(plan.steps), self._reading_share > 0
-        memory, full_steps = self._budget.memory - plan.masks.nbytes, float(plan.shape.sum())
-        by_memory = memory / (bytes_per_state(plan) + recording * 2 * steps * BYTES_PER_RECORD)
-        each_step = min(seconds * _WORDS_A_SECOND / (steps * plan.words), by_memory)
-        # What narrow steps do not need goes to the wide ones.
-        widest = min((each_step - FEW_STATES) * steps / full_steps, 4 * each_step)
-        states = max(int(max(each_step, widest)), _FEWEST_STATES)
+        steps, full_steps = len(plan.steps), float(plan.shape.sum())
+        work, memory = (
+            seconds * _WORDS_A_SECOND / plan.words,
+            self._budget.memory - plan.masks.nbytes,
+        )
+        record_bytes = 2 * BYTES_PER_RECORD if self._reading_share else 0
+        # Each step may keep as many states as the widest, or else a few and its share of those.
+        states = _FEWEST_STATES
+        for few, shares in ((0, steps), (FEW_STATES * steps, full_steps)):
+            by_memory = (memory - few * record_bytes) / (
+                bytes_per_state(plan) + shares * record_bytes
+            )
+            states = max(states, int(min((work - few) / shares, by_memory)))
         records = 2 * int(states * full_steps + min(states, FEW_STATES) * steps + 1)
         return self._sweep(plan, states, records, lambda _step, _done: states)
 
@@ -105,39 +114,47 @@ class Sweeps(ABC):
             return False
         by_time = (deadline - clock()) / last.seconds
         memory = self._budget.free_memory() - last.plan.masks.nbytes
-        records = int(last.step_start[-1]) if self._reading_share else 0
+        records = last.records if self._reading_share else 0
         needed = last.states * bytes_per_state(last.plan) + records * BYTES_PER_RECORD
         by_memory = min(memory / needed, _MOST_STATES / last.states)
         self.limit = "memory" if by_memory < _WORTH_A_SWEEP else "time"
         if min(by_time, by_memory) < _WORTH_A_SWEEP:
             return False
-        plan = last.plan
-        if self._orders.improve(math.inf, self._budget):
-            better = self._plan(self._plan_memory)
-            plan = better if better and better.words <= plan.words else plan
+        plan = self._better_plan(last, min(by_time, by_memory) * last.seconds)
         states = int(last.states * by_memory)
         records = int(memory - states * bytes_per_state(plan)) // BYTES_PER_RECORD
         left = (deadline - clock()) * (1 - self._reading_share)
-        pace = self._pace(last, left, records if self._reading_share else math.inf)
+        pace = self._pace(plan, last, left, records if self._reading_share else math.inf)
         try:
             return self._sweep(plan, states, records, pace)
         except MemoryError:  # the process is held to less than the budget
             self.limit = "memory"
             return False
 
+    def _better_plan(self, last: "_Effort", seconds: float) -> Plan:
+        """Spend a little on the order of a sweep that may take this long."""
+        moves = min(seconds / 20, last.seconds) * _MOVES_A_SECOND
+        is_worth_moves = moves > max(4 * self._moves, _FEWEST_MOVES * len(self._orders.order))
+        if not (self._orders.improve(math.inf, self._budget) or is_worth_moves):
+            return last.plan
+        self._moves = int(min(moves, _MOST_MOVES)) if is_worth_moves else self._moves
+        better = self._plan(self._plan_memory)
+        return better if better and better.words <= max(last.plan.words, 2) else last.plan
+
     @property
     def _plan_memory(self) -> float:
         return max(self._budget.memory / 4, _PLAN_MEMORY)
 
-    def _pace(self, last: "_Effort", seconds: float, records: float) -> Pace:
-        """Keep as many states as there is time and room for, if spread as in the last sweep."""
-        started, total = clock(), int(last.step_start[-1])
+    def _pace(self, plan: Plan, last: "_Effort", seconds: float, records: float) -> Pace:
+        """Keep as many states as there is time and room for, by what the last sweep took."""
+        started, total = clock(), last.records
+        ahead = plan.shape[::-1].cumsum()[::-1]
 
         def pace(step: int, done: int) -> int:
-            self._budget.go_on(step / len(last.plan.steps))
+            self._budget.go_on(step / len(plan.steps))
             used = clock() - started
             per_state = used / done if done > total / 16 else last.seconds / total
-            to_come = max(total - int(last.step_start[step]), 1)
+            to_come = total * float(ahead[step] / ahead[0])
             scale = _MARGIN * min((seconds - used) / per_state, records - done) / to_come
             return max(int(last.states * scale), _FEWEST_STATES) if used < seconds else 0
 
@@ -150,7 +167,7 @@ class Sweeps(ABC):
         if (swept := sweep(plan, steering, limits, pace)) is None:
             return False
         self._read(plan, swept)
-        self._last = _Effort(plan, swept.most_kept, swept.step_start, clock() - started)
+        self._last = _Effort(plan, swept.most_kept, int(swept.step_start[-1]), clock() - started)
         return True
 
 
@@ -159,7 +176,7 @@ class _Effort(NamedTuple):
 
     plan: Plan
     states: int
-    step_start: IntArray
+    records: int
     seconds: float
 
 

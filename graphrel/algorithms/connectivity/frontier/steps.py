@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from graphrel.algorithms.compiled import kernel
+from graphrel.algorithms.connectivity.frontier.polish import polished
 from graphrel.algorithms.connectivity.parts import Part
 from graphrel.algorithms.model import FloatArray, IntArray
 
@@ -58,20 +59,29 @@ class _Loans(NamedTuple):
 
 
 def plan_sweep(
-    part: Part, order: IntArray, chance: FloatArray, memory: float, picks: bool = False
+    part: Part,
+    order: IntArray,
+    chance: FloatArray,
+    memory: float,
+    picks: bool = False,
+    moves: int = 0,
 ) -> Plan | None:
     """None if the plan alone would take more than `memory` bytes.
 
     With `picks`, site 0 is the only terminal, and each other site has an event that picks it as
-    the second. These follow the part's own events, in the order of the sites.
+    the second. These follow the part's own events, in the order of the sites. With `moves`, so many
+    are tried to improve the links' order.
     """
-    steps, last_step, leaves_at = _put_in_order(part, order, int(picks))
+    links = _links_in_order(part.site_at, order)
+    if moves:
+        links = polished(part, links, moves)
+    steps, last_step, leaves_at = _steps_of(part, links, int(picks))
     loans = _Loans(np.zeros(len(order), np.int64), np.zeros(len(steps), np.int64), last_step)
     lanes, flags, marked, shape = _lend(part, steps, leaves_at, loans, int(picks))
     label_bits = (lanes - 1).bit_length()
     lane_bits = label_bits + marked
-    full_words, more_lanes = divmod(lanes, WORD // lane_bits)
-    first_flag = full_words * WORD + more_lanes * lane_bits
+    last_word, last_place = divmod(lanes - 1, WORD // lane_bits)
+    first_flag = last_word * WORD + (last_place + 1) * lane_bits
     words = -(-(first_flag + flags) // WORD)
     if words > 1 and 32 * len(steps) * words > memory:
         return None
@@ -82,43 +92,50 @@ def plan_sweep(
 
 
 @kernel
-def _put_in_order(part: Part, order: IntArray, picks: int) -> tuple[IntArray, IntArray, IntArray]:
-    """Gives the steps with their events, each shared event's last step, and each site's last half.
-
-    A link comes with its later end. What it is the first to need comes just before it.
-    """
-    site_at, need_start, need = part.site_at, part.need_start, part.need
-    sites, links, events = len(order), len(site_at) // 2, len(part.events)
+def _links_in_order(site_at: IntArray, order: IntArray) -> IntArray:
+    """A link comes with its later end. Those that let the earlier end leave go first."""
+    sites, links = len(order), len(site_at) // 2
     rank, last_neighbour = np.zeros(sites, np.int64), np.zeros(sites, np.int64)
     for position in range(sites):
         rank[order[position]] = position
     for half in range(2 * links):
         if rank[site_at[half ^ 1]] > last_neighbour[site_at[half]]:
             last_neighbour[site_at[half]] = rank[site_at[half ^ 1]]
-    # Of one site's links, those that let the earlier end leave go first.
     first_in, following = np.zeros(2 * sites, np.int64), np.zeros(links + 1, np.int64)
     for link in range(links):
         a, b = site_at[2 * link], site_at[2 * link + 1]
         early, late = (a, b) if rank[a] < rank[b] else (b, a)
         turn = 2 * rank[late] + (last_neighbour[early] > rank[late])
         following[link + 1], first_in[turn] = first_in[turn], link + 1
-    steps = np.zeros((events + picks * (sites - 1), LEAVES_AT + 2), np.int64)
-    last_step, leaves_at = np.zeros(events, np.int64), np.zeros(sites, np.int64)
-    step = 0
+    in_order, count = np.zeros(links, np.int64), 0
     for turn in range(2 * sites):
         entry = first_in[turn]
         while entry:
-            link, entry = entry - 1, following[entry]
-            for member in range(need_start[link], need_start[link + 1]):
-                if last_step[need[member]] == 0:
-                    steps[step, EVENT], step = need[member], step + 1
-            for half in range(2 * link, 2 * link + 2 * picks):
-                if site_at[half] and leaves_at[site_at[half]] == 0:
-                    steps[step, EVENT], step = events + site_at[half] - 1, step + 1
-            for member in range(need_start[link], need_start[link + 1]):
-                last_step[need[member]] = step
-            leaves_at[site_at[2 * link]], leaves_at[site_at[2 * link + 1]] = 2 * step, 2 * step + 1
-            steps[step, EVENT], step = link, step + 1
+            in_order[count], count, entry = entry - 1, count + 1, following[entry]
+    return in_order
+
+
+@kernel
+def _steps_of(part: Part, links: IntArray, picks: int) -> tuple[IntArray, IntArray, IntArray]:
+    """Gives the steps with their events, each shared event's last step, and each site's last half.
+
+    A shared event or a pick comes just before the first link that it bears on.
+    """
+    site_at, need_start, need = part.site_at, part.need_start, part.need
+    sites, events = len(part.terminal), len(part.events)
+    steps = np.zeros((events + picks * (sites - 1), LEAVES_AT + 2), np.int64)
+    last_step, leaves_at, step = np.zeros(events, np.int64), np.zeros(sites, np.int64), 0
+    for link in links:
+        for member in range(need_start[link], need_start[link + 1]):
+            if last_step[need[member]] == 0:
+                steps[step, EVENT], step = need[member], step + 1
+        for half in range(2 * link, 2 * link + 2 * picks):
+            if site_at[half] and leaves_at[site_at[half]] == 0:
+                steps[step, EVENT], step = events + site_at[half] - 1, step + 1
+        for member in range(need_start[link], need_start[link + 1]):
+            last_step[need[member]] = step
+        leaves_at[site_at[2 * link]], leaves_at[site_at[2 * link + 1]] = 2 * step, 2 * step + 1
+        steps[step, EVENT], step = link, step + 1
     return steps, last_step, leaves_at
 
 

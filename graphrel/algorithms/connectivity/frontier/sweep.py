@@ -19,7 +19,6 @@ from graphrel.algorithms.connectivity.frontier.layers import (
     decide_link,
     thin,
 )
-from graphrel.algorithms.connectivity.frontier.order import WIDEST
 from graphrel.algorithms.connectivity.frontier.steps import EVENT, LANE, Plan
 from graphrel.algorithms.model import FloatArray, IntArray
 
@@ -65,7 +64,7 @@ def sweep(plan: Plan, chance: FloatArray, limits: Limits, pace: Pace) -> Swept |
     capacity = min(limits.states, _FIRST_STATES)
     room = Room(
         *_layers(capacity, words),
-        leaves_at=np.zeros(WIDEST + 3, np.int64),
+        leaves_at=np.zeros(1 << plan.layout.lane_bits, np.int64),
         successors=np.empty((min(limits.records, _FIRST_RECORDS), 2), np.int32),
         step_start=np.zeros(steps + 1, np.int64),
         ends=np.zeros(3),

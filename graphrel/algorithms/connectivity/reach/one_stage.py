@@ -112,7 +112,7 @@ class StageSolver(Sweeps):
 
     def _plan(self, memory: float) -> Plan | None:
         order = np.concatenate(([0], self._orders.order + 1))
-        return plan_sweep(self._part, order, self._chance, memory, picks=True)
+        return plan_sweep(self._part, order, self._chance, memory, picks=True, moves=self._moves)
 
     def _steering(self, plan: Plan) -> tuple[FloatArray, float]:
         """A site is picked in proportion to the precision that it needs."""

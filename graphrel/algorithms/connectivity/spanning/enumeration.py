@@ -5,6 +5,8 @@ of them is the first to fail. A link of the same cost must then replace it, whic
 tree. FERM finds each replacement by Kruskal's algorithm, IERM all of a tree's in one pass.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from graphrel.algorithms.compiled import kernel
@@ -20,6 +22,24 @@ _SPARE, _IN_TREE, _FAILED = range(3)
 # A case: the place in the tree of the link that fails, its replacement, and the failures before it.
 _PLACE, _REPLACEMENT, _DEPTH = range(3)
 _UNKNOWN, _NONE = -2, -1  # in place of a replacement
+
+
+class _Links(NamedTuple):
+    site_at: IntArray
+    classes: IntArray
+    order: IntArray  # by class
+    works: FloatArray
+    fails: FloatArray
+
+
+class _Listing(NamedTuple):
+    """Where the listing stands."""
+
+    tree: IntArray
+    status: IntArray  # by link
+    cases: IntArray  # a stack
+    mass: FloatArray  # of each case
+    trail: IntArray  # the replacements made, to undo them
 
 
 def estimated_cost(model: FailureModel, trees: float, improved: bool) -> tuple[float, float]:
@@ -38,7 +58,7 @@ def by_enumeration(
 ) -> Answer:
     """The network is connected, and its links are independent: no group matters to two."""
     order = classes.argsort(kind="stable")
-    tree = np.array(spanning_tree(model, order.tolist()), np.int64)
+    tree = spanning_tree(model.ends.ravel(), model.site_count, order)
     status = np.zeros(model.link_count, np.int64)
     status[tree] = _IN_TREE
     works, fails = model.link_probability.copy(), 1 - model.link_probability
@@ -48,12 +68,11 @@ def by_enumeration(
     cases = np.zeros((_most_cases(model, trees), 3), np.int64)
     mass, trail = np.zeros(len(cases)), np.zeros((model.link_count, 2), np.int64)
     cases[0, _PLACE], mass[0] = -1, 1.0  # in the first case, nothing has failed
-    network = model.ends.ravel(), classes, order, works, fails, improved
+    links = _Links(model.ends.ravel(), classes, order, works, fails)
+    listing = _Listing(tree, status, cases, mass, trail)
     waiting, depth, held, lost = 1, 0, 0.0, 0.0
     while waiting:
-        waiting, depth, more_held, more_lost = _list_trees(
-            *network, tree, status, cases, mass, trail, waiting, depth
-        )
+        waiting, depth, more_held, more_lost = _list_trees(links, listing, improved, waiting, depth)
         held, lost = held + more_held, lost + more_lost
         if not budget.go_on():
             break
@@ -65,21 +84,11 @@ def by_enumeration(
 
 @kernel
 def _list_trees(
-    site_at: IntArray,
-    classes: IntArray,
-    order: IntArray,
-    works: FloatArray,
-    fails: FloatArray,
-    improved: bool,
-    tree: IntArray,
-    status: IntArray,
-    cases: IntArray,
-    mass: FloatArray,
-    trail: IntArray,
-    waiting: int,
-    depth: int,
+    links: _Links, listing: _Listing, improved: bool, waiting: int, depth: int
 ) -> tuple[int, int, float, float]:
-    """Work off the stack of cases for a while. `trail` has the replacements made, to undo them."""
+    """Work off the stack of cases for a while."""
+    site_at, classes, order, works, fails = links
+    tree, status, cases, mass, trail = listing
     scratch, replacement = np.zeros((5, len(tree) + 1), np.int64), np.zeros(len(tree), np.int64)
     held = lost = 0.0
     for _ in range(_LOOKS_A_CALL // (len(order) + 1) + 1):

@@ -7,18 +7,19 @@ are exactly the minimum trees of the original.
 
 import heapq
 import math
-from collections.abc import Iterable
+from collections.abc import Callable
 from fractions import Fraction
-from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from graphrel.algorithms.connectivity.graph import adjacency, depth_first, separators
+from graphrel.algorithms.compiled import kernel
+from graphrel.algorithms.connectivity.graph import adjacency, depth_first, root_of, separators
 from graphrel.algorithms.model import BoolArray, FailureModel, FloatArray, IntArray
 
 _SAME_COST = 1e-14  # a relative difference that only rounding makes, as between 0.1 + 0.2 and 0.3
 _SPARSE_DEGREE = 24  # beyond this, elimination is left to a dense determinant
+_SITES_A_CHECK = 500  # of the clock; the determinant of so few takes no time
 _MOST_DENSE_SITES = 2_500
 _LOG10_SAFE_IN_FLOATS = 9
 _LOG10_LARGEST_INTEGER = math.log10(2**63) - 1e-9  # that Neo4j stores
@@ -44,23 +45,11 @@ def cost_classes(cost: FloatArray) -> IntArray:
 
 def minimum_trees(model: FailureModel, classes: IntArray) -> MinimumTrees | None:
     """None if the network is in pieces."""
-    sets, ends = _DisjointSets(model.site_count), model.ends.tolist()
-    new_ends: dict[int, list[int]] = {}
-    for _, members in groupby(classes.argsort().tolist(), key=classes.tolist().__getitem__):
-        roots = [(link, sets.root(ends[link][0]), sets.root(ends[link][1])) for link in members]
-        for _, a, b in roots:
-            sets.join(a, b)
-        # A site stops being a root just once, so it can stand for its set in that one class.
-        for link, a, b in roots:
-            if a != b:
-                new_ends[link] = [-1 if sets.root(end) == end else end for end in (a, b)]
-    if sets.count > 1:
+    joined, pieces = _contract(model.ends.ravel(), classes, classes.argsort(), model.site_count)
+    if pieces > 1:
         return None
-    links = np.array(sorted(new_ends), np.int64)
-    joined = np.array([new_ends[link] for link in links.tolist()], np.int64).reshape(-1, 2)
-    joined[joined < 0] = sets.root(0)
-    kept = np.zeros(model.link_count, np.bool_)
-    kept[links] = True
+    kept = joined[:, 0] != joined[:, 1]
+    links, joined = kept.nonzero()[0], joined[kept]
     side_by_side = model._replace(
         ends=joined,
         link_probability=model.link_probability[links],
@@ -70,32 +59,74 @@ def minimum_trees(model: FailureModel, classes: IntArray) -> MinimumTrees | None
     return MinimumTrees(links, side_by_side, _bridges(side_by_side))
 
 
-def likeliest_tree(trees: MinimumTrees) -> tuple[list[int], bool]:
-    """Its links, and whether it is proven likeliest: links that share a group make that NP-hard."""
+@kernel
+def _contract(
+    site_at: IntArray, classes: IntArray, order: IntArray, sites: int
+) -> tuple[IntArray, int]:
+    """Each link's new ends, which are equal if it is in no minimum tree, and the pieces left."""
+    parent, joined = np.arange(sites), np.zeros((len(order), 2), np.int64)
+    pieces, end, hub = sites, 0, 0
+    for first in range(len(order)):
+        if first < end:
+            continue
+        while end < len(order) and classes[order[end]] == classes[order[first]]:
+            for side in range(2):
+                joined[order[end], side] = root_of(parent, site_at[2 * order[end] + side])
+            end += 1
+        for link in order[first:end]:
+            a, b = root_of(parent, joined[link, 0]), root_of(parent, joined[link, 1])
+            parent[a], hub = b, b
+            pieces -= a != b
+        # A site stops being a root just once, so it can stand for its set in that one class.
+        for link in order[first:end]:
+            for side in range(2):
+                if parent[joined[link, side]] == joined[link, side]:
+                    joined[link, side] = -1
+    for link in range(len(order)):
+        for side in range(2):
+            if joined[link, side] < 0:
+                joined[link, side] = hub
+    return joined, pieces
+
+
+def likeliest_tree(trees: MinimumTrees, rank: IntArray) -> tuple[list[int], bool]:
+    """Its links, and whether it is proven likeliest: links that share a group make that NP-hard.
+
+    Of two links that are as likely, it takes the one of lower `rank`.
+    """
     model, link_of = trees.model, trees.model.member_links
     optional = model.group_probability.copy()
     optional[model.group_index[trees.in_every[link_of]]] = 1  # every tree pays for these
     probability = model.link_probability.copy()
     np.multiply.at(probability, link_of, optional[model.group_index])
     members = np.bincount(model.group_index, minlength=model.group_count)
-    chosen = spanning_tree(model, (-probability).argsort(kind="stable").tolist())
+    preferred = np.lexsort((rank[trees.links], -probability))
+    chosen = spanning_tree(model.ends.ravel(), model.site_count, preferred)
     return sorted(trees.links[chosen].tolist()), not np.any((members > 1) & (optional % 1 > 0))
 
 
-def spanning_tree(model: FailureModel, preferred: Iterable[int]) -> list[int]:
+@kernel
+def spanning_tree(site_at: IntArray, sites: int, preferred: IntArray) -> IntArray:
     """Kruskal's tree, for the links in this order."""
-    sets, ends = _DisjointSets(model.site_count), model.ends.tolist()
-    return [link for link in preferred if sets.join(*ends[link])]
+    parent, tree, count = np.arange(sites), np.zeros(sites, np.int64), 0
+    for position in range(len(preferred)):
+        link = preferred[position]
+        a, b = root_of(parent, site_at[2 * link]), root_of(parent, site_at[2 * link + 1])
+        if a != b:
+            parent[a], tree[count], count = b, link, count + 1
+    return tree[:count]
 
 
-def count_trees(model: FailureModel) -> tuple[float | None, float | None]:
+def count_trees(
+    model: FailureModel, go_on: Callable[[], bool]
+) -> tuple[float | None, float | None]:
     """The spanning trees of a connected network and their log10, by Kirchhoff's theorem.
 
     The count is an exact int below 2⁶³, then a float, then None. Both are None if the
-    determinant is too large to take.
+    determinant is too large to take, or if `go_on` says stop.
     """
-    pivots, rest = _eliminate(model, 1.0)
-    if len(rest) > _MOST_DENSE_SITES:
+    pivots, rest = _eliminate(model, 1.0, go_on)
+    if len(rest) > _MOST_DENSE_SITES or (len(rest) > _SITES_A_CHECK and not go_on()):
         return None, None
     log10 = math.fsum(map(math.log10, pivots))
     if len(rest) > 1:
@@ -108,11 +139,13 @@ def count_trees(model: FailureModel) -> tuple[float | None, float | None]:
     if log10 < _LOG10_SAFE_IN_FLOATS:
         return round(10**log10), log10
     if log10 < _LOG10_LARGEST_INTEGER and len(rest) == 1:
-        return int(math.prod(_eliminate(model, Fraction(1))[0])), log10
+        return int(math.prod(_eliminate(model, Fraction(1), lambda: True)[0])), log10
     return 10**log10 if log10 < 308 else None, log10
 
 
-def _eliminate(model: FailureModel, one: Any) -> tuple[list[Any], dict[int, dict[int, Any]]]:
+def _eliminate(
+    model: FailureModel, one: Any, go_on: Callable[[], bool]
+) -> tuple[list[Any], dict[int, dict[int, Any]]]:
     """Replace sites of low degree by meshes. Gives the pivots and the weighted network left."""
     weights: dict[int, dict[int, Any]] = {site: {} for site in range(model.site_count)}
     for a, b in model.ends.tolist():
@@ -122,6 +155,8 @@ def _eliminate(model: FailureModel, one: Any) -> tuple[list[Any], dict[int, dict
         degree, site = heapq.heappop(heap)
         if site not in weights or len(weights[site]) != degree:
             continue
+        if len(weights) % _SITES_A_CHECK == 0 and not go_on():
+            break
         star = weights.pop(site)
         pivots.append(total := sum(star.values()))
         for a, to_a in star.items():
@@ -141,22 +176,3 @@ def _bridges(model: FailureModel) -> BoolArray:
     separates = np.zeros(model.link_count + model.site_count, np.bool_)
     separates[separators(site_at, tree, reached, everyone)] = True
     return separates[: model.link_count]
-
-
-class _DisjointSets:
-    def __init__(self, size: int) -> None:
-        self._parent = list(range(size))
-        self.count = size
-
-    def root(self, member: int) -> int:
-        parent = self._parent
-        while parent[member] != member:
-            parent[member] = parent[parent[member]]
-            member = parent[member]
-        return member
-
-    def join(self, a: int, b: int) -> bool:
-        a, b = self.root(a), self.root(b)
-        self._parent[a] = b
-        self.count -= a != b
-        return a != b
