@@ -3,7 +3,10 @@
 import itertools
 import random
 
-from networks import events, needs, network, random_network
+from networks import events, needs, network, outcomes, random_network
+
+TINY = {"memory_gib": 1e-9, "time_limit": 1e-9}
+REPAIR_HOURS = 12
 
 
 def uniform(graph, p):
@@ -48,12 +51,12 @@ class Oracle:
         return self.known[key]
 
     def reliability(self, changes=None):
-        outcomes = [(1.0, frozenset())]
+        cases = [(1.0, frozenset())]
         for event, p in (self.probability | (changes or {})).items():
-            works = [(mass * p, down) for mass, down in outcomes if p > 0]
-            fails = [(mass * (1 - p), down | {event}) for mass, down in outcomes if p < 1]
-            outcomes = works + [(mass, down) for mass, down in fails if self.succeeds(down)]
-        return sum(mass for mass, down in outcomes if self.succeeds(down))
+            works = [(mass * p, down) for mass, down in cases if p > 0]
+            fails = [(mass * (1 - p), down | {event}) for mass, down in cases if p < 1]
+            cases = works + [(mass, down) for mass, down in fails if self.succeeds(down)]
+        return sum(mass for mass, down in cases if self.succeeds(down))
 
     def birnbaum(self, event):
         return self.reliability({event: 1}) - self.reliability({event: 0})
@@ -77,3 +80,43 @@ class Oracle:
             for pair in itertools.combinations(candidates, 2)
             if self.parts_terminals(*pair)
         }
+
+
+class ReachOracle:
+    """Each site's figures, straight from the definitions."""
+
+    def __init__(self, net, hubs):
+        self.net, self.hubs, self.needs, self.known = net, set(hubs), needs(net), {}
+        self.ends = {id_: {a, b} for a, b, id_ in net.to_networkx().edges(keys=True)}
+        self.down = dict.fromkeys(net.site_ids, 0.0)
+        # The chance that an event is down, and that the site would be reached if it were not.
+        self.won = {event: dict.fromkeys(net.site_ids, 0.0) for event in events(net)}
+        for mass, up in outcomes(net):
+            reached = self.reached(frozenset(up))
+            for site in self.down.keys() - reached:
+                self.down[site] += mass
+            for event in self.won.keys() - up:
+                for site in self.reached(frozenset(up | {event})) - reached:
+                    self.won[event][site] += mass
+
+    def reached(self, up):
+        if up not in self.known:
+            links = [ends for id_, ends in self.ends.items() if self.needs[id_] <= up]
+            reached = {hub for hub in self.hubs if ("site", hub) in up}
+            while more := {site for ends in links if ends & reached for site in ends} - reached:
+                reached |= more
+            self.known[up] = reached
+        return self.known[up]
+
+    def outages_a_year(self, site):
+        failing = [event for event, p in events(self.net).items() if p > 0]
+        return 8766 * sum(self.won[event][site] for event in failing) / REPAIR_HOURS
+
+
+def assert_sites_hold(result, truth):
+    most = result.site_figures["unavailability"]
+    least = result.site_figures.get("unavailability_least", most)
+    for site, down in truth.items():
+        assert least[site] * (1 - 1e-12) <= down <= most[site] * (1 + 1e-12)
+    assert result.lower - 1e-13 <= 1 - sum(truth.values()) / len(truth) <= result.upper + 1e-13
+    assert result.exact or any("certified bounds" in each for each in result.warnings)

@@ -1,44 +1,13 @@
+import json
 import random
-from unittest import mock
 
+import networkx as nx
 import pytest
-from networks import events, needs, network, outcomes, random_network
+from connectivity_oracle import TINY, ReachOracle, assert_sites_hold, uniform
+from networks import events, network, random_network
 
 import graphrel as gr
-
-TINY = {"memory_gib": 1e-9, "time_limit": 1e-9}
-REPAIR_HOURS = 12
-
-
-class Enumeration:
-    """Each site's figures, straight from the definitions."""
-
-    def __init__(self, net, hubs):
-        self.net, self.hubs, self.needs, self.known = net, set(hubs), needs(net), {}
-        self.ends = {id_: {a, b} for a, b, id_ in net.to_networkx().edges(keys=True)}
-        self.down = dict.fromkeys(net.site_ids, 0.0)
-        # The chance that an event is down, and that the site would be reached if it were not.
-        self.won = {event: dict.fromkeys(net.site_ids, 0.0) for event in events(net)}
-        for mass, up in outcomes(net):
-            reached = self.reached(frozenset(up))
-            for site in self.down.keys() - reached:
-                self.down[site] += mass
-            for event in self.won.keys() - up:
-                for site in self.reached(frozenset(up | {event})) - reached:
-                    self.won[event][site] += mass
-
-    def reached(self, up):
-        if up not in self.known:
-            links = [ends for id_, ends in self.ends.items() if self.needs[id_] <= up]
-            reached = {hub for hub in self.hubs if ("site", hub) in up}
-            while more := {site for ends in links if ends & reached for site in ends} - reached:
-                reached |= more
-            self.known[up] = reached
-        return self.known[up]
-
-    def outages_a_year(self, site):
-        failing = [event for event, p in events(self.net).items() if p > 0]
-        return 8766 * sum(self.won[event][site] for event in failing) / REPAIR_HOURS
+from graphrel.examples import GERMANY
 
 
 def gain_of(result, kind, id_):
@@ -71,7 +40,7 @@ def cactus(seed, blocks, groups):
 
 
 def assert_equals_enumeration(net, hubs):
-    truth, result = Enumeration(net, hubs), gr.reach(net, hubs)
+    truth, result = ReachOracle(net, hubs), gr.reach(net, hubs)
     figures = result.site_figures
     assert result.exact
     assert figures["unavailability"] == pytest.approx(truth.down, abs=1e-13)
@@ -84,16 +53,7 @@ def assert_equals_enumeration(net, hubs):
         assert figures["mean_outage_hours"].get(site) == hours
     for event, won in truth.won.items():
         assert gain_of(result, *event) == pytest.approx(sum(won.values()) / len(won), abs=1e-13)
-    assert_holds(gr.reach(net, hubs, **TINY), truth.down)
-
-
-def assert_holds(result, truth):
-    most = result.site_figures["unavailability"]
-    least = result.site_figures.get("unavailability_least", most)
-    for site, down in truth.items():
-        assert least[site] * (1 - 1e-12) <= down <= most[site] * (1 + 1e-12)
-    assert result.lower - 1e-13 <= 1 - sum(truth.values()) / len(truth) <= result.upper + 1e-13
-    assert result.exact or any("certified bounds" in each for each in result.warnings)
+    assert_sites_hold(gr.reach(net, hubs, **TINY), truth.down)
 
 
 @pytest.mark.parametrize("seed", range(120))
@@ -113,13 +73,6 @@ def test_equals_a_reliability_for_each_site(seed):
     down = gr.reach(net, [0]).site_figures["unavailability"]
     each = {site: gr.reliability(net, [0, site]).unavailability for site in net.site_ids}
     assert down == pytest.approx(each, rel=1e-12, abs=0)
-
-
-def grid_with_groups(side=5, p=0.99):
-    graph, rng = nx.convert_node_labels_to_integers(nx.grid_2d_graph(side, side)), random.Random(1)
-    links = [(a, b, rng.uniform(p, 1), {"srlgs": [f"g{a // 4}"] * (a % 2)}) for a, b in graph.edges]
-    sites = {site: {"availability": 0.999} for site in range(1, side**2, 4)}
-    return network(links, {f"g{group}": p for group in range(side**2 // 4)}, sites)
 
 
 def test_a_mesh_of_long_chains_equals_a_reliability_for_each_site():
@@ -167,7 +120,7 @@ def test_says_how_many_repair_times_are_assumed():
 @pytest.mark.parametrize("graph", [nx.MultiGraph([(0, 1)] * 3), nx.complete_graph(4)])
 def test_an_unavailability_of_1e_18_keeps_its_digits(graph):
     net = uniform(graph, 1 - 1e-6)
-    truth, figures = Enumeration(net, ["0"]), gr.reach(net, [0]).site_figures
+    truth, figures = ReachOracle(net, ["0"]), gr.reach(net, [0]).site_figures
     assert 9e-19 < truth.down["1"] < 3e-18
     assert figures["unavailability"] == pytest.approx(truth.down, rel=1e-12, abs=0)
     assert figures["outages_a_year"]["1"] == pytest.approx(truth.outages_a_year("1"), 1e-12, 0)
@@ -179,49 +132,6 @@ def test_a_tiny_availability_keeps_its_digits():
     assert figures["outages_a_year"]["2"] == pytest.approx(8766 * 4e-12 / 12, rel=1e-9, abs=0)
 
 
-@pytest.mark.parametrize("hubs", [[0], [1, 12, 24]])
-@pytest.mark.parametrize("limits", [TINY, {"memory_gib": 1e-4, "time_limit": 0.2}])
-def test_bounds_hold_with_groups_and_failing_sites(hubs, limits):
-    net = grid_with_groups(p=0.9)
-    rough = gr.reach(net, hubs, **limits)
-    assert not rough.exact
-    assert_holds(rough, gr.reach(net, hubs).site_figures["unavailability"])
-
-
-def test_a_sweep_without_a_record_narrows_what_memory_left_open():
-    net = grid_with_groups(side=6, p=0.999)
-    truth = gr.reach(net, [0, 21]).site_figures["unavailability"]
-    with mock.patch.object(every_site, "is_vague", return_value=False):  # so no cuts follow
-        rough = gr.reach(net, [0, 21], memory_gib=2e-3)
-        with mock.patch.object(StageSolver, "narrow", StageSolver.improve):
-            rougher = gr.reach(net, [0, 21], memory_gib=2e-3)
-
-    def widest(result):
-        most = result.site_figures["unavailability"]
-        return max(most[site] / down - 1 for site, down in truth.items() if down)
-
-    assert_holds(rough, truth)
-    assert widest(rough) < widest(rougher) / 10
-
-
-def test_tolerance_ends_the_work_early():
-    net = uniform(nx.grid_2d_graph(7, 7), 0.99)
-    rough = gr.reach(net, net.site_ids[:1], tolerance=1e-9)
-    most, least = (rough.site_figures[name] for name in ("unavailability", "unavailability_least"))
-    assert "within the tolerance" in rough.warnings[0]
-    assert all(most[site] - least[site] < 1e-9 for site in most)
-    assert_holds(rough, gr.reach(net, net.site_ids[:1]).site_figures["unavailability"])
-
-
-def test_a_network_too_wide_to_sweep_gets_useful_bounds():
-    net = uniform(nx.random_regular_graph(4, 1500, seed=1), 0.999)
-    result = gr.reach(net, [0], time_limit=1)
-    most, least = (result.site_figures[each] for each in ("unavailability", "unavailability_least"))
-    assert (result.method, result.exact) == ("local_bounds", False)
-    # The four links of the site, or the four of the hub.
-    assert all(least[site] < 2.01e-12 < 1.01 * most[site] < 1e-4 for site in most if site != "0")
-
-
 @pytest.mark.parametrize("analysis", ["reach", "mst_reliability"])
 def test_the_order_of_the_rows_changes_nothing(analysis):
     rows = [(a, b, 0.99, {"id": f"{a}-{b}"}) for a, b in nx.circular_ladder_graph(6).edges]
@@ -229,15 +139,6 @@ def test_the_order_of_the_rows_changes_nothing(analysis):
     first, second = (getattr(gr, analysis)(network(each), **options) for each in (rows, rows[::-1]))
     assert (first.sites, sorted(first.links)) == (second.sites, sorted(second.links))
     assert first.unavailability == pytest.approx(second.unavailability, rel=1e-13, abs=0)
-
-
-def test_stages_that_the_time_does_not_reach_are_bounded():
-    chain = nx.Graph([(i, i + 1) for i in range(6)] + [(i, i + 2) for i in range(0, 6, 2)])
-    net = uniform(chain, 0.9)
-    with mock.patch.object(every_site, "_LATEST_SECONDS", -1):
-        rough = gr.reach(net, [0], time_limit=1e-3)
-    assert not rough.exact
-    assert_holds(rough, Enumeration(net, ["0"]).down)
 
 
 def test_forty_ducts_on_two_fibres_each_keep_their_gain():

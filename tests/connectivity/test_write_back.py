@@ -59,3 +59,18 @@ def test_a_count_of_trees_beyond_64_bits(store):
     store.write("net", gr.mst_reliability(store.load("net"), tolerance=1e-6))
     [row] = store.query("MATCH (r:Result) RETURN r.detail_trees AS trees")
     assert row["trees"] == pytest.approx(20**18)
+
+
+def test_reach(store, net):
+    result = gr.reach(net, ["a"], target_availability=0.9)
+    store.write("net", result, name="below_one_nine")
+    parameters = {"network": "net", "name": "below_one_nine"}
+    labelled = store.query("MATCH (s:BelowOneNine) RETURN s.id AS id ORDER BY id")
+    assert [row["id"] for row in labelled] == sorted(result.sites) == ["c", "d"]
+    rows, figures = store.query("site_availability", parameters), result.site_figures
+    assert [row["id"] for row in rows] == ["d", "c", "b", "a"]
+    assert {row["id"]: row["outages_a_year"] for row in rows} == figures["outages_a_year"]
+    assert store.query("fix_first", parameters)[0]["id"] == "c--d"
+
+    store.query("MATCH (g:SRLG) SET g.mttr_hours = 2", write=True)
+    assert store.results("net")["below_one_nine"].stale
