@@ -29,6 +29,7 @@ _FEWEST_STATES = 4
 _HOPELESS = 1e13  # states
 _MOST_STATES = 2**28  # successors are 32-bit
 _WORTH_A_SWEEP = 1.5  # times the states of the last one
+_LARGER = 1.1  # times the states of the last one
 _MARGIN = 0.8  # of the time that is left, since a sweep that overruns is lost
 _MOVES_A_SECOND = 5_000_000
 _FEWEST_MOVES, _MOST_MOVES = 40, 2_000_000  # the first for each site, to be worth making
@@ -105,11 +106,11 @@ class Sweeps(ABC):
             if self._is_within_tolerance:
                 self.limit = "tolerance"
                 return
-            if not self._sweep_again(deadline):
+            if not self._sweep_again(deadline) and not self._is_within_tolerance:
                 return
 
     def _sweep_again(self, deadline: float) -> bool:
-        """False if no larger sweep can be finished. `limit` says why."""
+        """False if no larger sweep can follow. `limit` then says why."""
         if (last := self._last) is None:
             return False
         by_time = (deadline - clock()) / last.seconds
@@ -126,10 +127,15 @@ class Sweeps(ABC):
         left = (deadline - clock()) * (1 - self._reading_share)
         pace = self._pace(plan, last, left, records if self._reading_share else math.inf)
         try:
-            return self._sweep(plan, states, records, pace)
+            self._sweep(plan, states, records, pace)
         except MemoryError:  # the process is held to less than the budget
             self.limit = "memory"
             return False
+        if self._last and self._last.states > _LARGER * last.states:
+            return True
+        # Another try would go the same way.
+        self.limit = "memory" if by_memory < by_time else "time"
+        return False
 
     def _better_plan(self, last: "_Effort", seconds: float) -> Plan:
         """Spend a little on the order of a sweep that may take this long."""
