@@ -111,7 +111,10 @@ def test_doubts_and_skipped_rows_stay_until_their_source_is_mended(store, cli, f
     assert "both directions" in cli("reliability", "n", "--strict", exit_code=2).stderr
     assert "graphrel sync" in cli("reliability", "n", "--both-ways", "one", exit_code=2).stderr
     cli("sync", "n", file("links.csv", rows.replace("b,c,0.9,active", "b,c,0.9,retired")))
-    assert "kept 1 link that its source no longer has" in store.load("n", strict=True).warnings[0]
+    [doubt] = store.load("n").doubts
+    assert "kept 1 link that its source no longer has" in doubt
+    cli("sync", "n", links, "--prune")
+    assert store.load("n", strict=True).link_ids == ("a--b",)
 
 
 def test_a_link_that_was_kept_on_purpose_raises_no_doubt(store, tmp_path):

@@ -205,11 +205,11 @@ class Comparison:
         if self._prune or not kept:
             return notes
         # Else a result would say that a dead link was left out, while it still carries traffic.
-        warning = (
+        doubt = (
             f"The last sync kept {counted(len(kept), 'link')} that its source no longer has in "
             f"service: {some(sorted(map(as_text, kept)))}. Sync with --prune to remove them."
         )
-        return replace(notes, warnings=[*notes.warnings, warning])
+        return replace(notes, doubts=[*notes.doubts, doubt])
 
 
 def _joined(first: Cells, second: Cells) -> Cells:
