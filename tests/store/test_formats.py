@@ -88,3 +88,23 @@ def test_a_database_keeps_the_name_that_format_1_gave_it():
     for name in ("#service_name=a", "#service_name=b"):
         sources.enter(old + name)
     assert sources.names == [f"{old}#service_name=a", f"{old}#service_name=b"]
+
+
+def test_format_2(store):
+    restore(store, "format_2.cypher")
+    net, results = store.snapshot("old")
+    assert {name: result.stale for name, result in results.items()} == dict.fromkeys(
+        ["at_risk", "flood", "near", "to_build"], False
+    )
+    assert (sorted(net.link_ids), net.planned.ids) == (["ab", "ac", "cd"], ("bc",))
+    assert (net.services.route, net.services.backup) == ((("ab",),), ((),))
+    assert (net.estimates.repair_hours, net.skipped) == (48, {"link is retired": 1})
+    assert any("'spare'" in doubt for doubt in net.doubts)
+    assert results["at_risk"].service_figures["availability"] == {"gold": pytest.approx(0.99 * 0.9)}
+    assert results["to_build"].link_figures["gain"].keys() == {"bc"}
+
+    store.query("MATCH (s:Site {id: 'a'}) SET s.name = 'Aarhus', s.availability = 1", write=True)
+    assert [each.error for each in gr.refresh(store, "old")] == [None] * 4
+    assert store.results("old")["at_risk"].value == pytest.approx(0.9)
+    store.drop("old")
+    assert dump(store) == ([], [])

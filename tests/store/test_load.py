@@ -107,7 +107,8 @@ def test_no_plan_scans_other_networks(store):
         "load/sites",
         "load/links",
         "load/srlgs",
-        "load/services", "load/link_keys",
+        "load/services",
+        "load/link_keys",
         "network/summary",
         "update_links",
     ]
