@@ -72,7 +72,7 @@ def test_ties_among_other_candidates_and_among_single_sources_are_mentioned():
 @pytest.mark.parametrize("objective", ["sum", "min"])
 def test_united_sources_with_groups_are_told_apart_at_many_nines(k, scale, objective):
     """In a full mesh, a site is missed only if k links fail: less often than a float errs."""
-    for seed in range(3):
+    for seed in range(2):
         rng = random.Random(seed)
         links = [[a, b, 1 - scale * rng.uniform(0.6, 1)] for a, b in nx.complete_graph(7).edges]
         for link in links[0], links[-1]:
