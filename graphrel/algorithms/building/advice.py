@@ -11,6 +11,7 @@ from graphrel.algorithms.connectivity.chance import Chance
 
 _SLICES = 5  # of the budget, on the curve
 _CURVE_GAP = 0.01
+_GAIN_ERROR = 0.02  # a gain that the engine's bounds leave vaguer is not given
 _CLOSE_SECONDS = 2.0  # to value the chosen links exactly
 
 
@@ -88,11 +89,12 @@ def _advice(planner: Planner, budget: float, gap: float) -> Advice:
     best = value.best_within(budget)
     best = _trimmed(planner, best, best.harm * (1 + TIE), share=0.7)
     best = value.closely(best.choice, min(_CLOSE_SECONDS, limits.until(1)))
-    gains = {
-        candidate: max(best.bounds.low.above(without.bounds.low), 0.0)
-        for candidate in best.choice
-        if (without := value.known.get(best.choice - {candidate}))
-    }
+    gains = {}
+    for candidate in best.choice:
+        if without := value.known.get(best.choice - {candidate}):
+            gain = best.bounds.low.above(without.bounds.low)
+            if best.bounds.gap + without.bounds.gap <= _GAIN_ERROR * gain:
+                gains[candidate] = gain
 
     def point(money: float, valued: Valued) -> Point:
         if valued.limit is None and planner.is_within(money, 0.0):

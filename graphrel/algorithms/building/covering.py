@@ -7,20 +7,24 @@ With x for the candidates built and y for the cuts that are paid for, each known
 and Σ weight · y is at most the harm. That holds with p = 1 for any set of working candidates, and
 so on average with their own probabilities p. A candidate's groups and ends are events like any
 other: it does not cross a cut that holds one of them.
+
+Where candidates bridge gaps between pieces, their own failures are cuts as likely as any, which
+that average would merge into one. There p is 1, and their own events stand in the cuts instead.
 """
 
+import heapq
 import math
 from collections.abc import Collection
-from typing import Any, NamedTuple
+from itertools import combinations
 
 import numpy as np
 
 from graphrel.algorithms.building.cut_weights import crossings, customers_of, packed, weigh
-from graphrel.algorithms.building.likely_cuts import Cut
+from graphrel.algorithms.building.likely_cuts import Cut, likely_cuts
 from graphrel.algorithms.building.problem import NOTHING, Choice, Problem, stretched
+from graphrel.algorithms.building.program import Program, Proposal
 from graphrel.algorithms.building.weak_spots import chance_of
-from graphrel.algorithms.interruptible import interruptible
-from graphrel.algorithms.model import FloatArray, IntArray
+from graphrel.algorithms.model import IntArray
 
 # HiGHS's tolerances are absolute, near 1e-6, and a harm may be 1e-12. So the harm to beat is made
 # this large, no term is let grow far beyond it, and the bound is lowered by a margin.
@@ -29,14 +33,10 @@ _HEAVIEST = 16.0  # times the harm to beat
 _MARGIN = 2e-5  # of the harm to beat
 _SMALLEST = 1e-6  # coefficient
 _COST_SCALE = 1e6
-_INFEASIBLE = 2  # a status of milp
+_MOST_SPELT_OUT = 1500  # cuts with candidates in them, made from those of one choice
+_FEW_ACROSS = 16  # candidates across a gap: then each pair of them is spelt out too
 
 Key = tuple[tuple[int, ...], bytes]
-
-
-class Proposal(NamedTuple):
-    choice: Choice | None  # None if there is none, or none was found in time
-    bound: float  # on the harm or the cost of every choice that was not ruled out
 
 
 class Covering:
@@ -48,24 +48,20 @@ class Covering:
         self._cuts: list[Cut] = []  # one for each y
         self._rows: dict[tuple[int, bytes], IntArray] = {}  # (y, its candidates) -> the candidates
         self._first: list[int] = []
+        gaps = [cut for cut in likely_cuts(problem, NOTHING, 1.0)[0] if not cut.events]
+        self._has_gaps = len(crossings(problem, gaps).item) > 0
 
     def learn(self, cuts: list[Cut], *, of_the_best: bool) -> None:
         """Cuts `of_the_best` choice are weighed first, so that the bound is tightest near it."""
         problem = self._problem
         candidates = range(problem.live_count, problem.model.link_count)
-        cuts = [
+        live = [
             Cut(tuple(event for event in cut.events if event not in candidates), cut.sites)
             for cut in cuts
         ]
-        start, across = crossings(problem, cuts)
-        numbers = []
-        for index, cut in enumerate(cuts):
-            key = cut.events, customers_of(problem, cut).tobytes()
-            numbers.append(self._number.setdefault(key, len(self._cuts)))
-            if numbers[-1] == len(self._cuts):
-                self._cuts.append(cut)
-            row = np.sort(across[start[index] : start[index + 1]])
-            self._rows[numbers[-1], row.tobytes()] = row
+        numbers = self._add(cuts if self._has_gaps else live)
+        if self._has_gaps:
+            self._add(_spelt_out(problem, live))
         if of_the_best:
             self._first = numbers
 
@@ -96,7 +92,19 @@ class Covering:
         found = program.solve(program.row(x=spent), limit, fitting, gap, seconds)
         return found._replace(bound=found.bound / scale)
 
-    def _program(self, to_beat: float, tried: Collection[Choice]) -> "_Program":
+    def _add(self, cuts: list[Cut]) -> list[int]:
+        """Gives the number of each one's y."""
+        (start, across), numbers = crossings(self._problem, cuts), []
+        for index, cut in enumerate(cuts):
+            key = cut.events, customers_of(self._problem, cut).tobytes()
+            numbers.append(self._number.setdefault(key, len(self._cuts)))
+            if numbers[-1] == len(self._cuts):
+                self._cuts.append(cut)
+            row = np.sort(across[start[index] : start[index + 1]])
+            self._rows[numbers[-1], row.tobytes()] = row
+        return numbers
+
+    def _program(self, to_beat: float, tried: Collection[Choice]) -> Program:
         from scipy import sparse
 
         problem = self._problem
@@ -106,7 +114,7 @@ class Covering:
         count, must, place = len(weight), np.isinf(weight), np.argsort(order).tolist()
         kept = [(place[y], row) for (y, _), row in self._rows.items() if place[y] < count]
         paid, across = np.array([y for y, _ in kept], np.int64), packed([row for _, row in kept])
-        fails = problem.fails[problem.live_count + across.item]
+        fails = problem.fails[problem.live_count + across.item] * (not self._has_gaps)
         floor = 0.0
         if problem.customers is None:
             # R is averaged over the candidates' failures, and not −log R. As e⁻ᵈ ≤ 1 − κd for any
@@ -131,46 +139,26 @@ class Covering:
         rows = sparse.block_array(
             [[covers, pays.tocsr()[paid]], [alone, sparse.csr_array((alone.shape[0], count))]]
         )
-        return _Program(rows, weight * size / unit * _SCALE, floor, unit)
+        return Program(rows, weight * size / unit * _SCALE, floor, unit)
 
 
-class _Program(NamedTuple):
-    rows: Any  # each at least 1; the columns are the x, then the y
-    harm: FloatArray  # of each y
-    floor: float
-    unit: float  # the harm above the floor that counts as _SCALE
-
-    def row(self, x: FloatArray | float = 0.0, y: FloatArray | float = 0.0) -> FloatArray:
-        row = np.zeros(self.rows.shape[1])
-        candidates = len(row) - len(self.harm)
-        row[:candidates], row[candidates:] = x, y
-        return row
-
-    def solve(
-        self,
-        objective: FloatArray,
-        limit: tuple[FloatArray, float],
-        fitting: Any,
-        gap: float,
-        seconds: float,
-    ) -> Proposal:
-        from scipy.optimize import Bounds, LinearConstraint, milp
-
-        solution = interruptible(
-            lambda: milp(
-                objective,
-                constraints=[
-                    LinearConstraint(self.rows, lb=1),
-                    LinearConstraint(limit[0], ub=limit[1]),
-                ],
-                integrality=self.row(x=1.0).astype(np.int64),
-                bounds=Bounds(0, self.row(x=fitting, y=math.inf)),
-                options={"mip_rel_gap": gap, "time_limit": max(seconds, 0.01)},
-            )
-        )
-        if solution.status == _INFEASIBLE:
-            return Proposal(None, math.inf)
-        if solution.x is None:
-            return Proposal(None, 0.0)
-        choice = frozenset((solution.x[: len(fitting)] > 0.5).nonzero()[0].tolist())
-        return Proposal(choice, max(solution.mip_dual_bound or 0.0, 0.0))
+def _spelt_out(problem: Problem, cuts: list[Cut]) -> list[Cut]:
+    """The likeliest cuts that these become when a candidate or two are built across them."""
+    (start, across), chances, fails = (
+        crossings(problem, cuts),
+        chance_of(problem, cuts),
+        problem.fails,
+    )
+    found = []
+    for index, cut in enumerate(cuts):
+        links = (problem.live_count + across[start[index] : start[index + 1]]).tolist()
+        for size in (0, 1, 2) if not cut.events and len(links) <= _FEW_ACROSS else (0, 1):
+            for some in combinations(links, size):
+                found.append(
+                    (chances[index] * math.prod(fails[link] for link in some), index, some)
+                )
+    return [
+        Cut(tuple(sorted(cuts[index].events + some)), cuts[index].sites)
+        for chance, index, some in heapq.nlargest(_MOST_SPELT_OUT, found)
+        if chance > 0
+    ]

@@ -56,7 +56,7 @@ class Planner:
         self._spots = lru_cache(maxsize=32)(self._find_spots)
         self._tried: dict[float, set[Choice]] = {}  # for each budget, what the program proposed
         self._rest: dict[float, float] = {}  # and a bound on the choices that are part of none
-        self.value(NOTHING)
+        self.value.with_care(NOTHING)
 
     def best_within(self, budget: float, gap: float, share: float) -> None:
         """Search. The answer is then `value.best_within(budget)`, and the `bound`."""
@@ -115,7 +115,7 @@ class Planner:
             if found.bound == math.inf:
                 break
             if found.choice is not None and self.limits.go_on():
-                valued, seconds = value(found.choice), math.inf
+                valued, seconds = value.with_care(found.choice), math.inf
                 if valued.least_harm <= harm < valued.harm:
                     valued = value.closely(found.choice, stage.left / 4)
                 if valued.harm > harm:
@@ -168,6 +168,7 @@ class Planner:
         if found.choice is not None and self.limits.go_on():
             full = problem.filled(found.choice, budget)  # so that ruling it out rules out more
             tried.add(full)
+            value.with_care(full)
             self._learn(full, of_the_best=False)
             if not problem.fits(full, budget):  # HiGHS may pass the budget by a hair
                 for candidate in full:

@@ -70,7 +70,7 @@ class Problem:
         up = self.model.site_probability
         if self.customers is not None:
             return float(self.customers @ (1 - up))
-        return float(-np.log(up[self.marked & (up > 0)]).sum())
+        return abs(float(np.log(up[self.marked & (up > 0)]).sum()))
 
     def present(self, choice: Choice) -> BoolArray:
         """For each link, whether it exists once `choice` is built."""

@@ -16,6 +16,8 @@ TIE = 1e-12  # harms that differ by a smaller share are equal but for rounding
 _QUICK = 0.02  # seconds: an exact answer that takes no longer is had for every choice
 _SHARE = 0.02  # of the time limit, for one choice
 _MOST_SECONDS = 5.0  # for one choice
+_PATIENCE = 5  # times that, for one that matters
+_VAGUE = 10  # times the slack
 
 
 class Valued(NamedTuple):
@@ -25,6 +27,11 @@ class Valued(NamedTuple):
     harm: float  # at most
     least_harm: float
     limit: str | None  # what stood in the way of an exact answer
+
+    @property
+    def scale(self) -> float:
+        """The least that the unavailability and its complement can be."""
+        return min(self.bounds.high.fails, self.bounds.low.works)
 
     def beats(self, other: "Valued") -> bool:
         """Whether it does less harm, or the same for less money."""
@@ -39,35 +46,44 @@ class Valuer:
     def __init__(self, problem: Problem, limits: Budget, slack: float) -> None:
         self.problem, self.limits, self._slack = problem, limits, slack
         self.known: dict[Choice, Valued] = {}
+        self._cared_for: set[Choice] = set()
+        self._seconds_for_one = min(_SHARE * limits.seconds, _MOST_SECONDS)
         self._seconds = 0.0
-        self._scale = 0.0  # the last unavailability, or its complement if that is less
+        self._scale = 0.0  # of the last choice
 
     @property
     def seconds_each(self) -> float:
         return self._seconds / max(len(self.known), 1)
 
     def __call__(self, choice: Choice) -> Valued:
+        """Quickly, as is enough for most choices."""
         if choice not in self.known:
             started, on_cpu = clock(), time.thread_time()
             tolerance = self._slack * self._scale * (self.seconds_each > _QUICK)
-            seconds = min(_SHARE * self.limits.seconds, _MOST_SECONDS)
-            valued = self._solve(choice, seconds, tolerance)
-            while valued.limit == "tolerance" and tolerance > 4 * self._slack * min(
-                valued.bounds.low
-            ):
-                tolerance = self._slack * min(valued.bounds.low)
-                valued = self._solve(choice, seconds, tolerance)
-            self.known[choice], self._scale = valued, min(valued.bounds.low)
+            valued = self._solve(choice, self._seconds_for_one, tolerance)
+            while valued.limit == "tolerance" and tolerance > 4 * self._slack * valued.scale:
+                tolerance = self._slack * valued.scale
+                valued = self._solve(choice, self._seconds_for_one, tolerance)
+            self.known[choice], self._scale = valued, valued.scale
             # A busy machine should decide as a quiet one does.
             self._seconds += min(clock() - started, time.thread_time() - on_cpu)
             self.limits.go_on()
         return self.known[choice]
 
-    def closely(self, choice: Choice, seconds: float) -> Valued:
+    def with_care(self, choice: Choice) -> Valued:
+        """For a choice that matters: with more time, if the quick answer was vague."""
+        rough = self(choice)
+        if rough.bounds.gap <= _VAGUE * self._slack * rough.scale or choice in self._cared_for:
+            return rough
+        self._cared_for.add(choice)
+        seconds = min(_PATIENCE * self._seconds_for_one, self.limits.until(1) / 3)
+        return self.closely(choice, seconds, self._slack * rough.scale)
+
+    def closely(self, choice: Choice, seconds: float, tolerance: float = 0.0) -> Valued:
         """As exactly as `seconds` allow."""
         rough = self(choice)
-        if rough.limit and seconds > 0:
-            close = self._solve(choice, seconds, 0.0)
+        if rough.limit and min(seconds, self.limits.until(1)) > 0:
+            close = self._solve(choice, seconds, tolerance)
             if close.limit:
                 close = self._valued(choice, close.bounds.within(rough.bounds), close.limit)
             self.known[choice] = close

@@ -193,6 +193,7 @@ def _result(
             "build": build,
             "value_before": advice.before.bounds.low.works,
             "unavailability_before": advice.before.bounds.low.fails,
+            "unavailability_before_least": advice.before.bounds.high.fails,
             "unavailability_least": last["unavailability_least"],
             "curve": curve,
             # Cypher cannot look into a list of maps.

@@ -11,6 +11,7 @@ from graphrel.report.summary import Curve, Lights, Row, Summary, Table
 from graphrel.report.words import site_name, site_names, who_is_joined
 from graphrel.result import Result
 
+_PRINTED = 1e-3  # a smaller share of a downtime does not show in its digits
 _METHODS = {
     "exhaustive": "every choice that could be the best was valued",
     "covering": "choices valued, and all others bounded by the cuts that they leave open",
@@ -22,7 +23,8 @@ def summarise(net: Network, result: Result) -> Summary:
     target, before = options.get("target_availability"), details["unavailability_before"]
     after = details["curve"][-1]["unavailability"]
     spent = f"{counted(len(result.links), 'link')} for {_money(result, details['cost'])}"
-    saving = f"from {downtime(before)} to {downtime(after)} a year"
+    is_vague = details["unavailability_before_least"] < before * (1 - _PRINTED)
+    saving = f"from {'at most ' * is_vague}{downtime(before)} to {downtime(after)} a year"
     if options.get("budget") is None:
         aim = f"to reach {100 * (target or 0):.13g}%"
     else:
@@ -44,7 +46,7 @@ def summarise(net: Network, result: Result) -> Summary:
         is_search=True,
         certainty=_certainty(result),
         facts={
-            "Availability now": availability(before),
+            "Availability now": "at least " * is_vague + availability(before),
             "Build": f"{spent}, of {_candidates(result)}" if result.links else _why_nothing(result),
         },
         tables=[_build_table(net, result), _curve_table(net, result)],

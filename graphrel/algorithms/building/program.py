@@ -1,0 +1,61 @@
+"""An integer program over the candidates built (x) and the cuts paid for (y), for HiGHS."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from graphrel.algorithms.building.problem import Choice
+from graphrel.algorithms.interruptible import interruptible
+from graphrel.algorithms.model import BoolArray, FloatArray
+
+_INFEASIBLE = 2  # a status of milp
+
+
+class Proposal(NamedTuple):
+    choice: Choice | None  # None if there is none, or none was found in time
+    bound: float  # on the harm or the cost of every choice that was not ruled out
+
+
+class Program(NamedTuple):
+    rows: Any  # each at least 1; the columns are the x, then the y
+    harm: FloatArray  # of each y
+    floor: float
+    unit: float  # the harm above the floor to which `harm` is scaled
+
+    def row(
+        self, x: FloatArray | BoolArray | float = 0.0, y: FloatArray | float = 0.0
+    ) -> FloatArray:
+        row = np.zeros(self.rows.shape[1])
+        candidates = len(row) - len(self.harm)
+        row[:candidates], row[candidates:] = x, y
+        return row
+
+    def solve(
+        self,
+        objective: FloatArray,
+        limit: tuple[FloatArray, float],
+        fitting: BoolArray,
+        gap: float,
+        seconds: float,
+    ) -> Proposal:
+        from scipy.optimize import Bounds, LinearConstraint, milp
+
+        solution = interruptible(
+            lambda: milp(
+                objective,
+                constraints=[
+                    LinearConstraint(self.rows, lb=1),
+                    LinearConstraint(limit[0], ub=limit[1]),
+                ],
+                integrality=self.row(x=1.0).astype(np.int64),
+                bounds=Bounds(0, self.row(x=fitting, y=math.inf)),
+                options={"mip_rel_gap": gap, "time_limit": max(seconds, 0.01)},
+            )
+        )
+        if solution.status == _INFEASIBLE:
+            return Proposal(None, math.inf)
+        if solution.x is None:
+            return Proposal(None, 0.0)
+        choice = frozenset((solution.x[: len(fitting)] > 0.5).nonzero()[0].tolist())
+        return Proposal(choice, max(solution.mip_dual_bound or 0.0, 0.0))
