@@ -10,6 +10,8 @@ import topohub
 from building_oracle import with_planned
 
 import graphrel as gr
+from graphrel.algorithms.building import exhaustive
+from graphrel.algorithms.building.planner import Planner
 from graphrel.examples import GERMANY
 from graphrel.report.summaries import summary_of
 
@@ -73,6 +75,16 @@ def test_at_the_time_limit_the_bound_still_holds(backbone, seconds):
         assert not hurried.exact
         assert "Raise --time-limit" in hurried.warnings[0]
         assert "not proven the best" in summary_of(net, hurried).certainty
+
+
+def test_swapping_links_mends_a_greedy_choice_when_the_program_gives_nothing(monkeypatch):
+    """The link that saves the most, also for its cost, leaves no money for the two that do more."""
+    monkeypatch.setattr(exhaustive, "choice_count", lambda *_: math.inf)
+    monkeypatch.setattr(Planner, "_propose", lambda *_: False)
+    star = [("hub", "a", 0.985), ("hub", "b", 0.99), ("hub", "c", 0.99)]
+    spares = [("hub", leaf, 1, {"cost": cost}) for leaf, cost in zip("abc", (6, 5, 5), strict=True)]
+    result = gr.plan(with_planned(star, spares), budget=10)
+    assert (sorted(result.links), result.exact, result.upper) == (["p1", "p2"], False, 1)
 
 
 def two_rings():

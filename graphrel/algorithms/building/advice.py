@@ -3,8 +3,9 @@
 import math
 from typing import NamedTuple
 
-from graphrel.algorithms.building.planner import Planner, Stage
+from graphrel.algorithms.building.planner import Planner
 from graphrel.algorithms.building.problem import NOTHING, Problem
+from graphrel.algorithms.building.stage import Stage
 from graphrel.algorithms.building.valuation import TIE, Valued
 from graphrel.algorithms.connectivity.budget import Budget
 from graphrel.algorithms.connectivity.chance import Chance
@@ -47,6 +48,8 @@ def for_budget(problem: Problem, budget: float, limits: Budget, gap: float) -> A
     if not planner.is_within(budget, 0.0):  # so that it is never worse than either greedy choice
         for for_its_cost in (True, False):
             planner.greedy(budget, share=0.2, for_its_cost=for_its_cost, with_care=True)
+    if not planner.is_within(budget, gap):
+        planner.exchange(budget, share=0.15)
     return _advice(planner, budget, gap)
 
 
@@ -69,6 +72,9 @@ def for_target(problem: Problem, harm: float, limits: Budget, gap: float) -> Adv
     if least_cost < best.cost:
         planner.greedy(best.cost, share=0.3, harm=harm, with_care=True)
         best = _trimmed(planner, value.cheapest(harm) or best, harm, share=0.3)
+    if least_cost < best.cost * (1 - gap):
+        planner.exchange(best.cost, share=0.4, harm=harm)
+        best = value.cheapest(harm) or best
     planner.best_within(best.cost, gap, share=0.2)
     advice = _advice(planner, best.cost, gap)
     cost = advice.curve[-1].best.cost

@@ -34,7 +34,7 @@ _MARGIN = 2e-5  # of the harm to beat
 _SMALLEST = 1e-6  # coefficient
 _COST_SCALE = 1e6
 _MOST_SPELT_OUT = 1500  # cuts with candidates in them, made from those of one choice
-_FEW_ACROSS = 16  # candidates across a gap: then each pair of them is spelt out too
+_FEW_ACROSS = 20  # candidates across a gap: then each pair of them is spelt out too
 
 Key = tuple[tuple[int, ...], bytes]
 
@@ -75,7 +75,8 @@ class Covering:
         spent = np.where(fitting, self._problem.cost * scale, 0.0)
         limit = program.row(x=spent), stretched(budget) * scale
         found = program.solve(program.row(y=program.harm), limit, fitting, gap, seconds)
-        return found._replace(bound=program.floor + (found.bound / _SCALE - _MARGIN) * program.unit)
+        bound = program.floor + (found.bound / _SCALE - _MARGIN) * program.unit
+        return found._replace(bound=min(bound, to_beat))
 
     def least_cost(
         self, harm: float, to_beat: float, tried: Collection[Choice], gap: float, seconds: float
@@ -85,10 +86,8 @@ class Covering:
         scale = _COST_SCALE / (to_beat or 1.0)
         fitting = self._problem.affordable(NOTHING, to_beat)
         spent = np.where(fitting, self._problem.cost * scale, 0.0)
-        limit = (
-            program.row(y=program.harm),
-            ((harm - program.floor) / program.unit + _MARGIN) * _SCALE,
-        )
+        allowed = ((harm - program.floor) / program.unit + _MARGIN) * _SCALE
+        limit = program.row(y=program.harm), allowed
         found = program.solve(program.row(x=spent), limit, fitting, gap, seconds)
         return found._replace(bound=found.bound / scale)
 
@@ -105,58 +104,59 @@ class Covering:
         return numbers
 
     def _program(self, to_beat: float, tried: Collection[Choice]) -> Program:
+        """It may leave out any choice that does more harm than `to_beat`."""
         from scipy import sparse
 
-        problem = self._problem
-        likeliest = np.argsort(-chance_of(problem, self._cuts), kind="stable").tolist()
-        order = list(dict.fromkeys([*self._first, *likeliest]))
+        problem, chance = self._problem, chance_of(self._problem, self._cuts)
+        order = list(dict.fromkeys([*self._first, *np.argsort(-chance, kind="stable").tolist()]))
         weight, shadows = weigh(problem, [self._cuts[number] for number in order])
-        count, must, place = len(weight), np.isinf(weight), np.argsort(order).tolist()
+        count, is_gap, place = len(weight), np.isinf(weight), np.argsort(order).tolist()
         kept = [(place[y], row) for (y, _), row in self._rows.items() if place[y] < count]
         paid, across = np.array([y for y, _ in kept], np.int64), packed([row for _, row in kept])
-        fails = problem.fails[problem.live_count + across.item] * (not self._has_gaps)
-        floor = 0.0
+        own = problem.fails[problem.live_count + across.item]
+        fails, floor, shape = own * (not self._has_gaps), 0.0, (len(paid), len(problem.cost))
         if problem.customers is None:
             # R is averaged over the candidates' failures, and not −log R. As e⁻ᵈ ≤ 1 − κd for any
             # rise d up to the total, it is safe to count their failures κ times.
-            floor, total = problem.unavoidable, float(weight[~must].sum())
+            floor, total = problem.unavoidable, float(weight[~is_gap].sum())
             kappa = -math.expm1(-total) / total if total else 1.0
-            fails, weight = fails * kappa, np.where(must, 1 / kappa, weight)
+            fails, weight = fails * kappa, np.where(is_gap, 1 / kappa, weight)
+        else:
+            chance *= [problem.customers[cut.sites].sum() for cut in self._cuts]
         unit = to_beat - floor if floor < to_beat < math.inf else 1.0
+
         # A y whose weight is out of scale counts in smaller units. In those, to leave its cut open
         # costs less than it should, yet far too much; one candidate across it costs what it should.
         size = _HEAVIEST * unit / np.maximum(weight, _HEAVIEST * unit)
         fails = np.minimum(fails / size[paid][across.owner], 0.5)
-        shape = len(paid), len(problem.cost)
         covers = sparse.csr_array((1 - fails * (fails > _SMALLEST), *across[::-1]), shape)
         ratio = np.maximum(size[shadows.item] / size[shadows.owner], _SMALLEST)
         pays = sparse.csr_array((ratio, *shadows[::-1]), (count, count)) + sparse.eye_array(count)
-        beyond = np.ones((len(tried), len(problem.cost)))
-        for row, choice in zip(beyond, tried, strict=True):
+
+        # A cut that alone does too much harm must be crossed: twice, if once leaves too much.
+        alone, too_much = chance[order][paid], to_beat * (1 + 1e-9) - floor
+        enough = np.where(alone[across.owner] * own > too_much, 0.5, 1.0)
+        heavy = (is_gap[paid] | (alone > too_much)).nonzero()[0]
+        musts = sparse.csr_array((enough, *across[::-1]), shape)[heavy]
+        untried = np.ones((len(tried), len(problem.cost)))
+        for row, choice in zip(untried, tried, strict=True):
             row[list(choice)] = 0.0
-        joins = covers[must[paid].nonzero()[0]].sign()
-        alone = sparse.vstack([joins, sparse.csr_array(beyond)])
-        rows = sparse.block_array(
-            [[covers, pays.tocsr()[paid]], [alone, sparse.csr_array((alone.shape[0], count))]]
-        )
+        of_x = sparse.vstack([musts, sparse.csr_array(untried)])
+        no_y = sparse.csr_array((of_x.shape[0], count))
+        rows = sparse.block_array([[covers, pays.tocsr()[paid]], [of_x, no_y]])
         return Program(rows, weight * size / unit * _SCALE, floor, unit)
 
 
 def _spelt_out(problem: Problem, cuts: list[Cut]) -> list[Cut]:
     """The likeliest cuts that these become when a candidate or two are built across them."""
-    (start, across), chances, fails = (
-        crossings(problem, cuts),
-        chance_of(problem, cuts),
-        problem.fails,
-    )
-    found = []
-    for index, cut in enumerate(cuts):
+    start, across = crossings(problem, cuts)
+    fails, found = problem.fails.tolist(), []
+    for index, chance in enumerate(chance_of(problem, cuts).tolist()):
         links = (problem.live_count + across[start[index] : start[index + 1]]).tolist()
-        for size in (0, 1, 2) if not cut.events and len(links) <= _FEW_ACROSS else (0, 1):
+        in_pairs = not cuts[index].events and len(links) <= _FEW_ACROSS
+        for size in range(2 + in_pairs):
             for some in combinations(links, size):
-                found.append(
-                    (chances[index] * math.prod(fails[link] for link in some), index, some)
-                )
+                found.append((chance * math.prod(fails[link] for link in some), index, some))
     return [
         Cut(tuple(sorted(cuts[index].events + some)), cuts[index].sites)
         for chance, index, some in heapq.nlargest(_MOST_SPELT_OUT, found)

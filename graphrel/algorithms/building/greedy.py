@@ -9,6 +9,7 @@ from graphrel.algorithms.building.cut_weights import crossings
 from graphrel.algorithms.building.problem import Choice
 from graphrel.algorithms.building.valuation import TIE, Valuer
 from graphrel.algorithms.building.weak_spots import WeakSpots
+from graphrel.algorithms.model import BoolArray
 
 _FREE = 1e-30  # what a link that costs nothing is taken to cost
 
@@ -17,13 +18,13 @@ def next_link(
     value: Valuer,
     choice: Choice,
     spots: WeakSpots,
-    budget: float,
+    fitting: BoolArray,
     for_its_cost: bool,
     go_on: Callable[[], bool],
 ) -> int | None:
-    """The best candidate to add, if any helps. Without time to `go_on`, the likeliest to be."""
+    """The best `fitting` candidate, if any helps. Without time to `go_on`, the likeliest."""
     problem, now = value.problem, value(choice).bounds.low
-    fitting, across = problem.affordable(choice, budget), crossings(problem, spots.cuts)
+    across = crossings(problem, spots.cuts)
     apart = np.isinf(spots.weight)
     finite = np.where(apart, 0.0, spots.weight)
     joins = np.bincount(across.item, apart[across.owner], len(fitting))

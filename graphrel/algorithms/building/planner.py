@@ -11,6 +11,7 @@ from graphrel.algorithms.building import exhaustive
 from graphrel.algorithms.building.covering import Covering
 from graphrel.algorithms.building.greedy import next_link
 from graphrel.algorithms.building.problem import NOTHING, Choice, Problem
+from graphrel.algorithms.building.stage import Stage
 from graphrel.algorithms.building.valuation import TIE, Valued, Valuer
 from graphrel.algorithms.building.weak_spots import WeakSpots, weak_spots
 from graphrel.algorithms.compiled import clock
@@ -23,25 +24,6 @@ _FIRST_SECONDS = 2.0  # for the first program, whose cuts are too few to be wort
 _PROOF_SECONDS = 2.0  # once the gap is closed, in the hope of a proof
 _PROOF_ROUNDS = 3
 _SAME_COST = 1e-9
-
-
-class Stage:
-    """A share of the time that is left."""
-
-    def __init__(self, limits: Budget, share: float) -> None:
-        self._limits, self._started = limits, clock()
-        self._seconds = share * limits.until(1)
-
-    @property
-    def spent(self) -> float:
-        return clock() - self._started
-
-    @property
-    def left(self) -> float:
-        return self._seconds - self.spent
-
-    def go_on(self) -> bool:
-        return self._limits.go_on() and self.left > 0
 
 
 class Planner:
@@ -132,6 +114,7 @@ class Planner:
         share: float,
         *,
         start: Choice = NOTHING,
+        barred: Choice = NOTHING,
         harm: float = 0.0,
         for_its_cost: bool = True,
         with_care: bool = False,
@@ -142,15 +125,37 @@ class Planner:
         def may_compare() -> bool:
             return stage.left > stage.spent < _GREEDY_SECONDS or (with_care and stage.go_on())
 
-        while value(choice).harm > harm and self.problem.affordable(choice, budget).any():
-            spots = self._spots(choice) if stage.go_on() else None
+        while value(choice).harm > harm and stage.go_on():
+            fitting = self.problem.affordable(choice, budget)
+            fitting[list(barred)] = False
+            spots = self._spots(choice) if fitting.any() else None
             if spots is None or not self.limits.go_on():
                 break
-            link = next_link(value, choice, spots, budget, for_its_cost, may_compare)
+            link = next_link(value, choice, spots, fitting, for_its_cost, may_compare)
             if link is None:
                 break
             choice |= {link}
         return value(choice)
+
+    def exchange(self, budget: float, share: float, harm: float = 0.0) -> None:
+        """For when the program is slow: swap each link of the best choice for greedy ones."""
+        value, stage, done = self.value, Stage(self.limits, share), set[tuple[Choice, int]]()
+        turn = 0
+        while stage.go_on():
+            best = (harm and value.cheapest(harm)) or value.best_within(budget)
+            if not (left := [link for link in best.choice if (best.choice, link) not in done]):
+                return
+            link, turn = sorted(left)[turn % len(left)], turn + 1
+            done.add((best.choice, link))
+            for for_its_cost in (True, False):
+                self.greedy(
+                    best.cost if best.harm <= harm else budget,
+                    share / 4,
+                    start=best.choice - {link},
+                    barred=frozenset([link]),
+                    harm=harm,
+                    for_its_cost=for_its_cost,
+                )
 
     def is_small(self, budget: float) -> bool:
         """Whether trying every choice is the quickest way."""
@@ -158,7 +163,7 @@ class Planner:
         return exhaustive.is_quick(self.value, count, 0.0, self.limits.until(1) / 4)
 
     def _propose(self, budget: float, gap: float, seconds: float) -> bool:
-        """One round of the covering program. Gives whether there may be more to try."""
+        """One round of the covering program. Gives whether a better choice may be left."""
         problem, value, started = self.problem, self.value, clock()
         best, tried = value.best_within(budget), self._tried.setdefault(budget, set())
         self._learn(best.choice, of_the_best=True)
@@ -173,7 +178,7 @@ class Planner:
             if not problem.fits(full, budget):  # HiGHS may pass the budget by a hair
                 for candidate in full:
                     value(full - {candidate})
-        return found.bound < math.inf
+        return found.bound < best.harm
 
     def _find_spots(self, choice: Choice) -> WeakSpots:
         harm = self.value(choice).least_harm

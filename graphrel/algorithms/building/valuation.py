@@ -13,6 +13,7 @@ from graphrel.algorithms.connectivity.whole_network import solve
 
 TIE = 1e-12  # harms that differ by a smaller share are equal but for rounding
 
+_QUICKEST = 3e-4  # seconds for a choice, but for a network in pieces, which says nothing of others
 _QUICK = 0.02  # seconds: an exact answer that takes no longer is had for every choice
 _SHARE = 0.02  # of the time limit, for one choice
 _MOST_SECONDS = 5.0  # for one choice
@@ -53,7 +54,7 @@ class Valuer:
 
     @property
     def seconds_each(self) -> float:
-        return self._seconds / max(len(self.known), 1)
+        return max(self._seconds / max(len(self.known), 1), _QUICKEST)
 
     def __call__(self, choice: Choice) -> Valued:
         """Quickly, as is enough for most choices."""
