@@ -170,7 +170,7 @@ def _result(
 
     curve, answer = [figures(point) for point in advice.curve], advice.curve[-1]
     last = curve[-1]
-    build = [
+    build: list[dict[str, Any]] = [
         link | {"gain": advice.gains.get(candidate)}
         for candidate, link in describe(answer.best.choice).items()
     ]
