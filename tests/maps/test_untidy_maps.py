@@ -58,6 +58,13 @@ def test_a_line_through_a_site_is_cut_and_shares_out_its_figures(read_map):
     assert ends(read_map(*features, pass_through="ignore")) == {"l": {"A", "B"}}
 
 
+def test_a_line_that_names_its_ends_is_cut_only_on_request(read_map):
+    features = *SITES[:2], point("M", 10, 0), line("l", (0, 0), (40, 0), source="A", target="B")
+    net = read_map(*features)
+    assert (net.link_ids, cases(net)[0]) == (("l",), ("passed", "M"))
+    assert ends(read_map(*features, pass_through="join")) == {"l/1": {"A", "M"}, "l/2": {"M", "B"}}
+
+
 def test_an_express_line_is_not_joined_to_a_site_that_it_reaches_anyway(read_map):
     local = line("am", (0, 0), (5, 5), (10, 0)), line("mb", (10, 0), (25, 5), (40, 0))
     features = *SITES[:2], point("M", 10, 0), *local, line("express", (0, 0), (40, 0))

@@ -27,7 +27,7 @@ from graphrel.algorithms.geometry.segments import Segments
 
 PRECISION = 1e-6  # of the radius: a set that a disk misses by less counts as cut
 COARSE_PRECISION = 1e-3  # where lines stay just one diameter apart, as parallel ones can
-_MOST_FINE_PAIRS = 200_000
+_MOST_FINE_PAIRS = 50_000
 _PAIRS_AT_A_TIME = 100_000
 _METRES_A_DEGREE = 111_700.0  # no degree is longer
 _QUARTERS = np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])
@@ -66,8 +66,7 @@ class _Found:
         self._with_line: dict[int, set[frozenset[int]]] = defaultdict(set)
 
     def covers(self, lines: frozenset[int]) -> bool:
-        rarest = min((self._with_line[line] for line in lines), key=len)
-        return any(map(lines.issubset, rarest))
+        return any(map(lines.issubset, self._with_line[next(iter(lines))]))
 
     def add(self, disk: Disk) -> None:
         if not self.covers(disk.lines):
@@ -131,7 +130,7 @@ def _searched(cells: _Cells, pieces: _Pieces, reach: float, found: _Found) -> _C
         np.minimum.reduceat(most, first),
     )
     may_cut = np.minimum.reduceat(least, first) <= reach + slack[its_cell]
-    is_crowded = len(cell) > _MOST_FINE_PAIRS // 4
+    is_crowded = len(cell) > _MOST_FINE_PAIRS
     is_last = slack.max() <= reach * (COARSE_PRECISION if is_crowded else PRECISION) / 2
     cuts = may_cut if is_last else nearest <= reach
     for lines, alike in _sets(its_cell[cuts], line[cuts]):

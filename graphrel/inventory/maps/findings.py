@@ -10,6 +10,8 @@ from graphrel.network.courses import place_in_words
 from graphrel.network.intake import Section
 from graphrel.network.table import FloatArray
 
+_ROWS_SHOWN = 12
+
 
 class Case(Enum):
     """Its name in `check`, what is counted, what happened to those, and what settles it."""
@@ -60,7 +62,7 @@ class Case(Enum):
     WRONG_UNIT = (
         "other unit",
         "length",
-        "replaced by that of the course, being in another unit than km",
+        "in another unit than km, and replaced by the course's",
         "Name the unit in the header, or pass --column length_km= to do without",
     )
     WRONG_LENGTH = (
@@ -94,18 +96,27 @@ class Findings:
         for case in filter(self._found.__contains__, Case):
             title, noun, outcome, remedy = case.value
             found = self._found[case]
+            if case is Case.WRONG_UNIT:
+                reading.uses["links", "length_km"] = "replaced by the course"
             # The doubt says all there is to say of a whole column in metres.
             rows += [[title, *each] for each in found if case is not Case.WRONG_UNIT]
             if noun:
-                count = len({(each.item, each.place) for each in found})
-                examples = some(dict.fromkeys(each.item for each in found), 2)
+                # Several lines may pass one place.
+                is_of_places = case in (Case.CUT, Case.PASSED)
+                items = [each.item for each in found]
+                if is_of_places:
+                    items = [item for item, _ in dict.fromkeys(each[:2] for each in found)]
+                count = len(items)
+                examples = found[0].detail if case is Case.WRONG_UNIT else some(items, 2)
                 reading.doubts.append(
                     f"{origin}: {counted(count, noun)} {'is' if count == 1 else 'are'} {outcome} "
                     f"({examples}). {remedy}."
                 )
         if rows:
             headers = ["case", "item", "place", "detail"]
-            reading.sections.append(Section("To look at on the map", headers, rows))
+            reading.sections.append(
+                Section("To look at on the map", headers, rows, shown=_ROWS_SHOWN)
+            )
 
 
 def distance_in_words(metres: float) -> str:

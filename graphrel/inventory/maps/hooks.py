@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from graphrel.errors import counted, some
+from graphrel.errors import some
 from graphrel.inventory.maps.placing import placed
 from graphrel.inventory.maps.shapes import as_text, with_places
 from graphrel.inventory.tables.reading import Reading, Records
@@ -32,9 +32,8 @@ def after_network(net: Network, reading: Reading) -> Network:
         net = with_corridors(net, options.corridor_metres, options.corridor_min_km, reading)
     elif twins := _on_one_course(net):
         reading.doubts.append(
-            f"The very course of another link is that of {counted(len(twins), 'link')} "
-            f"({some(twins, 3)}), yet the two would fail independently. If they share a trench, "
-            "pass --corridor-metres 50."
+            f"Links on one and the same course count as failing independently: {some(twins, 3)}. "
+            "If they share a trench, pass --corridor-metres 50."
         )
     return net
 

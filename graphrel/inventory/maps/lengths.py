@@ -38,10 +38,17 @@ def with_lengths(
         if is_other_unit[line.row] or is_far[line.row]:
             case = Case.WRONG_UNIT if is_other_unit[line.row] else Case.WRONG_LENGTH
             detail = f"{given[line.row]:,.6g} for {rough[line.row]:,.1f} km of course"
-            item = detail if case is Case.WRONG_UNIT else line.title
-            findings.add(case, item, line.tip(0), detail)
+            if case is Case.WRONG_UNIT:
+                detail = f"{table.header('length_km')} is {detail}{_as_if(ratio[line.row])}"
+            findings.add(case, line.title, line.tip(0), detail)
     measured = np.flatnonzero((np.isnan(given) | is_other_unit) & (rough > 0))
     if not measured.size:
         return table
     given[measured] = lengths_km([courses[row] for row in measured.tolist()]).round(6)
     return replace(table, columns={**table.columns, "length_km": given.tolist()})
+
+
+def _as_if(ratio: float) -> str:
+    limits = {"feet": 2000, "metres": _METRES_OR_FEET[0], "": _MILES[1], "miles": _MILES[0]}
+    unit = next((unit for unit, least in limits.items() if ratio >= least), "")
+    return unit and f", as if in {unit}"

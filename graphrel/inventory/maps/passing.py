@@ -21,36 +21,37 @@ def cut_where_joined(
     A source that names ends is taken at its word, unless the user says to join.
     """
     live = [line for line in lines if line.is_live and None not in line.ends]
-    open_ = [line for line in live if line.course]
+    drawn = [line for line in live if line.course]
     has_topology = 2 * sum(all(line.names) for line in live) > len(live)
-    if choice is None:
-        open_ = [line for line in open_ if not (has_topology or any(line.names))]
-    if choice == "ignore" or not open_:
-        return lines
+    may_cut = [choice == "join" or not (has_topology or any(line.names)) for line in drawn]
     joined, degree = Sets(len(points.ids)), Counter(end for line in live for end in line.ends)
     for line in live:
         joined.join(*line.sites)
     sites, located = points.located(live_only=True)
-    segments = Segments.of([line.course for line in open_], sag=0.5)
+    if choice == "ignore" or not (any(may_cut) or any(not degree[site] for site in sites)):
+        return lines
+    segments = Segments.of([line.course for line in drawn], sag=0.5)
     passes = defaultdict(list)
     columns = (column.tolist() for column in segments.passing(located, max(snap, TOUCHING_METRES)))
     for number, point, distance, at in zip(*columns, strict=True):
         site, (low, high) = sites[point], segments.tape[segments.first[number : number + 2]]
         # Near its end, a line is only on its way to that end.
         margin = max(snap if degree[site] else 0, TOUCHING_METRES)
-        if site not in open_[number].ends and low + margin < at < high - margin:
+        matters = may_cut[number] or not degree[site]
+        if matters and site not in drawn[number].ends and low + margin < at < high - margin:
             passes[site].append((distance, number, at))
 
     stops = defaultdict(list)
     for site, passing in passes.items():
         for distance, number, at in passing:
-            line = open_[number]
+            line = drawn[number]
             is_needed = (
                 joined.find(site) != joined.find(line.sites[0])
                 or (site in points.junctions and degree[site] == 1)
                 or line.ends[0] == line.ends[1]
             )
-            if choice == "join" or (is_needed and distance <= min(passing)[0] + _AS_NEAR_METRES):
+            is_nearest = distance <= min(passing)[0] + _AS_NEAR_METRES
+            if choice == "join" or (may_cut[number] and is_needed and is_nearest):
                 stops[number].append((at, site))
                 case = Case.CUT
             else:
@@ -58,7 +59,7 @@ def cut_where_joined(
             if choice is None:
                 detail = f"{distance_in_words(distance)} from {line.title}"
                 findings.add(case, points.title(site), points.places[site], detail)
-    pieces = {open_[n]: _pieces(open_[n], n, sorted(stops[n]), segments) for n in stops}
+    pieces = {drawn[n]: _pieces(drawn[n], n, sorted(stops[n]), segments) for n in stops}
     return [piece for line in lines for piece in pieces.get(line, [line])]
 
 

@@ -3,11 +3,13 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from graphrel.errors import counted, some
 from graphrel.network import Network
 from graphrel.network.courses import JUNCTION, place_in_words
 from graphrel.network.probability import great_circle_km
+from graphrel.network.table import FloatArray
 from graphrel.report.figures import amount
 from graphrel.report.summary import MOST_ROWS, Disk, Lights, Row, Summary, Table
 from graphrel.report.words import link_name, listed, site_name, site_names
@@ -53,11 +55,11 @@ def summarise(net: Network, result: Result) -> Summary:
         tables=[
             Table.of(
                 "The worst places",
-                ["Centre", ">Links cut", "Sites lost", f">Lost {unit}"],
+                ["Centre", ">Links cut", "Cut off", f">{unit.capitalize()} lost"],
                 places,
                 row,
-                note=f"Of {counted(len(regions), 'set')} of links. A disk is left out here where "
-                "its centre lies in a worse one.",
+                note=f"Of {counted(len(regions), 'set')} of links. Left out are disks that are "
+                "centred in a worse one, or take the same sites.",
                 strong=3,
             )
         ],
@@ -72,7 +74,7 @@ def summarise(net: Network, result: Result) -> Summary:
     )
 
 
-def _km(region: Region, latitudes: Any, longitudes: Any) -> Any:
+def _km(region: Region, latitudes: ArrayLike, longitudes: ArrayLike) -> FloatArray:
     pairs = [(region["latitude"], latitudes), (region["longitude"], longitudes)]
     return great_circle_km(*(np.column_stack(np.broadcast_arrays(*pair)) for pair in pairs))
 
@@ -82,7 +84,8 @@ def _apart(regions: list[Region], radius: float) -> list[Region]:
     kept: list[Region] = []
     for region in regions:
         centres = ([each[axis] for each in kept] for axis in ("latitude", "longitude"))
-        if not (_km(region, *centres) < radius).any():
+        is_repeat = region["sites"] and any(each["sites"] == region["sites"] for each in kept)
+        if not (is_repeat or (_km(region, *centres) < radius).any()):
             kept.append(region)
     return kept
 
