@@ -153,6 +153,16 @@ def test_other_text_in_the_column_geometry_is_a_property(tmp_path, cell, doubts)
     assert gr.read(tmp_path / "out.geojson").links.rows() == net.links.rows()
 
 
+def test_wkt_as_postgis_writes_it(tmp_path):
+    project = Transformer.from_crs(4326, 25832, always_xy=True).transform
+    course = shapely.transform(shapely.LineString(COURSE), project, interleaved=False)
+    with closing(sqlite3.connect(path := tmp_path / "plant.db")) as database, database:
+        database.execute("CREATE TABLE links (id, source, target, probability, geom)")
+        row = *SITES, f"SRID=25832;{course.wkt}"
+        database.execute("INSERT INTO links VALUES ('l', ?, ?, 0.99, ?)", row)
+    assert is_the_network(gr.read(path))
+
+
 def test_ofds_networks_keep_their_own_ids(tmp_path):
     def network(name, north):
         nodes = [{"id": str(n), "location": point("", 9 * n, north)["geometry"]} for n in (1, 2)]
@@ -223,6 +233,9 @@ def test_limits(tmp_path, monkeypatch):
         zipped(tmp_path / "outer.kmz", {"a.kmz": inner}): "another archive",
         save(tmp_path / "deep.geojson", deep): "nested over the limit",
         tmp_path / "deep.kml": "nested over the limit",
+        save(
+            tmp_path / "parts.json", feature("MultiLineString", [COURSE] * 5001, {})
+        ): "5,001 parts",
     }
     for file, message in refused.items():
         with pytest.raises(gr.InputError, match=message):

@@ -43,13 +43,21 @@ def test_close_pairs(data, name, pairs):
     )
 
 
-def test_a_map_without_topology_comes_out_in_one_piece(data, store, cli, tmp_path):
-    net = gr.read(data / "watra/SLE.kmz", corridor_metres=50)
+def test_a_map_without_topology_comes_out_in_one_piece(data):
+    net = gr.read(data / "watra/SLE.kmz")
     unlinked = {site for case, site in cases(net) if case == "site without a link"}
     assert unlinked == {"Youyi Building", "Tower Hill"}  # no line comes near them
-    store.sync("n", net)
-    cli("reach", "n", "--hub", "Lumley")
-    figures = store.results("n")["reach"].site_figures["availability"]
+    figures = gr.reach(net, ["Lumley"]).site_figures["availability"]
     assert {site for site, figure in figures.items() if figure < 0.99} == unlinked
-    cli("report", "n", "--output", tmp_path / "page.html")
-    assert "Natural Earth" in (tmp_path / "page.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(("file", "sites"), [each[:2] for each in MAPS])
+def test_from_sync_to_reach_to_a_page(data, store, cli, tmp_path, file, sites):
+    options = ["--corridor-metres", 50, *(["--sites", data / sites] if sites else [])]
+    cli("sync", "n", data / file, *options)
+    net = store.load("n")
+    cli("reach", "n", "--hub", net.site_ids[net.links.ends[0, 0]])
+    result = store.results("n")["reach"]
+    assert result.exact and result.site_figures["availability"].keys() == set(net.site_ids)
+    gr.write_report(net, {"reach": result}, page := tmp_path / "page.html")
+    assert "Natural Earth" in page.read_text("utf-8")

@@ -23,7 +23,8 @@ def test_ends_are_named_else_nearest_else_junctions(read_map):
         line("on", (0.2, 30), (40, 30)),
         strict=True,
     )
-    [junction] = set(net.site_ids) - set("ABC")
+    junction = "junction 30.0 km from A"
+    assert net.site_ids == (*"ABC", "junction 50.270N 10.000E")
     assert ends(net) == {
         "named": {"A", "B"},
         "short": {"B", "C"},

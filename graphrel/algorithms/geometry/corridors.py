@@ -54,7 +54,7 @@ def find_corridors(runs: Runs, within: float, least: float) -> list[Corridor]:
 
 
 def _stretches(runs: Runs) -> dict[int, list[_Stretch]]:
-    changes = defaultdict(list)
+    changes: dict[int, list[tuple[float, int]]] = defaultdict(list)
     for line, other, low, high in zip(*(column.tolist() for column in runs), strict=True):
         changes[line] += [(low, other), (high, other)]
     stretches: dict[int, list[_Stretch]] = defaultdict(list)

@@ -1,8 +1,7 @@
 """The maximal sets of lines that one disk can cut, anywhere on Earth.
 
-The sets are those of Tapolcai, Rónyai, Vass and Gyimóthi, "List of shared risk link groups
-representing regional failures with limited size" (INFOCOM 2017). The method is a branch and bound
-on the disk's centre, whose work does not grow with the square of a winding route's vertices.
+These are the regional shared risk link groups of Tapolcai and co-authors. The method is a branch
+and bound on the disk's centre, whose work does not grow with the square of a route's vertices.
 """
 
 from collections import defaultdict

@@ -27,7 +27,8 @@ def points_at(places: Floats) -> Floats:
 
 def places_of(points: Floats) -> Floats:
     x, y, z = points.T
-    return np.degrees(np.stack([np.arctan2(y, x), np.arctan2(z, _SQUASH * np.hypot(x, y))], -1))
+    radians: Floats = np.stack([np.arctan2(y, x), np.arctan2(z, _SQUASH * np.hypot(x, y))], -1)
+    return np.degrees(radians)
 
 
 def chord(metres: float) -> float:

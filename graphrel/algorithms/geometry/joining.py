@@ -8,6 +8,7 @@ from graphrel.algorithms.geometry.earth import Course, Floats, Ints, norm, point
 
 TOUCHING_METRES = 1.0
 _NEIGHBOURS = 8
+_ROUNDS = 10
 
 
 class Sets:
@@ -42,12 +43,13 @@ def chains(course: Course, gap: float) -> list[list[Floats]]:
     tips = points_at(np.concatenate([part[[0, -1]] for part in course]))
     joined, partner = Sets(len(course)), dict[int, int]()
     # Over ever wider gaps, since the nearest ends of the first round may all be taken.
-    while len(free := [tip for tip in range(len(tips)) if tip not in partner]) > 2:
+    for _ in range(_ROUNDS):
+        free = [tip for tip in range(len(tips)) if tip not in partner]
         for _, a, b in _near_pairs(tips[free], gap):
             a, b = free[a], free[b]
             if a not in partner and b not in partner and joined.join(a // 2, b // 2):
                 partner |= {a: b, b: a}
-        if len(tips) - len(partner) == len(free):
+        if len(tips) - len(partner) in (2, len(free)):
             break
     found, is_used = [], [False] * len(course)
     for first in (tip for tip in range(len(tips)) if tip not in partner):

@@ -112,7 +112,7 @@ def near_boxes(
         return
     # The tree is flat, so it does without the axis that most nearly points up.
     flat = np.argsort(np.abs(boxes[0]).mean(axis=0))[:2]
-    tree = shapely.STRtree(shapely.box(*others[0][:, flat].T, *others[1][:, flat].T))
+    tree = shapely.STRtree(np.asarray(shapely.box(*others[0][:, flat].T, *others[1][:, flat].T)))
     for begin in range(0, len(boxes[0]), _BOXES_AT_A_TIME):
         rows = slice(begin, begin + _BOXES_AT_A_TIME)
         low, high = boxes[0][rows] - metres, boxes[1][rows] + metres

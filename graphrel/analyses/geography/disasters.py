@@ -84,7 +84,8 @@ def disasters(
         is_lost = losses.sites([net.links.index[link] for link in region["links"]])
         region["sites"] = list(compress(net.site_ids, is_lost.tolist()))
 
-    worst = regions[0] if regions else {"links": [], "sites": apart, "lost": before}
+    nothing: dict[str, Any] = {"links": [], "sites": apart, "lost": before}
+    worst = regions[0] if regions else nothing
     worst_with = {link: region["lost"] for region in regions[::-1] for link in region["links"]}
     return Result(
         method="disks",

@@ -1,6 +1,7 @@
 """From a source's coordinates to longitude and latitude, within the limits."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -48,10 +49,10 @@ def in_degrees(origin: str, shapes: Shapes, reading: Reading) -> Shapes | None:
 def transformed(origin: str, shapes: Shapes, system: int | str) -> Shapes:
     """Shapes in a stated system, an EPSG code or its WKT, as longitude and latitude."""
     import pyproj
-    from pyproj.network import is_network_enabled, set_network_enabled
 
-    was_enabled = is_network_enabled()
-    set_network_enabled(False)  # else PROJ may fetch the grids that a system names
+    network: Any = pyproj.network  # its functions are public, but not declared so
+    was_enabled = network.is_network_enabled()
+    network.set_network_enabled(False)  # else PROJ may fetch the grids that a system names
     try:
         stated = (
             pyproj.CRS.from_epsg(system) if isinstance(system, int) else pyproj.CRS.from_wkt(system)
@@ -64,7 +65,7 @@ def transformed(origin: str, shapes: Shapes, system: int | str) -> Shapes:
             "the Earth. Save the layer in EPSG:4326."
         ) from None
     finally:
-        set_network_enabled(was_enabled)
+        network.set_network_enabled(was_enabled)
     if not np.isfinite(places).all():
         raise InputError(
             f"{origin}: its coordinates do not fit the system that it states, {stated.name}. "

@@ -5,7 +5,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from graphrel.algorithms.geometry.earth import lengths_km, norm
+from graphrel.algorithms.geometry.earth import lengths_km, norm, points_at
 from graphrel.algorithms.geometry.joining import meeting_points, nearest_points
 from graphrel.inventory.maps.findings import Case, Findings, distance_in_words
 from graphrel.inventory.maps.lines import Line, tip_points
@@ -48,9 +48,8 @@ def find_named_ends(lines: list[Line], points: Points, snap: float, findings: Fi
     named = [line for line in lines if line.course and any(line.names)]
     tips = tip_points([(line, end) for line in named for end in (0, 1)]).reshape(-1, 2, 3)
     for line, both in zip(named, tips.tolist(), strict=True):
-        called = [points.called(name) if name else [] for name in line.names]
         forward, backward = (
-            [_nearest(sites, tip, points) for sites, tip in zip(called, order, strict=True)]
+            [points.nearest(name, tip) for name, tip in zip(line.names, order, strict=True)]
             for order in (both, both[::-1])
         )
         line.is_reversed = backward[0][0] + backward[1][0] < forward[0][0] + forward[1][0]
@@ -60,13 +59,6 @@ def find_named_ends(lines: list[Line], points: Points, snap: float, findings: Fi
         if misses[end] > snap and line.is_live and sites[0] != sites[1]:
             detail = f"{distance_in_words(misses[end])} from {points.title(sites[end])}"
             findings.add(Case.FAR_END, line.title, line.tip(end), detail)
-
-
-def _nearest(sites: list[int], tip: list[float], points: Points) -> tuple[float, int | None]:
-    """The distance counts as 0 where it is not known."""
-    choices = [(points.metres(site, tip), site) for site in sites]
-    known = [choice for choice in choices if not math.isnan(choice[0])]
-    return min(known) if known else (0.0, sites[0] if sites else None)
 
 
 def find_other_ends(lines: list[Line], points: Points, snap: float, findings: Findings) -> None:
@@ -104,7 +96,12 @@ def _add_junctions(loose: list[tuple[Line, int]], points: Points, snap: float) -
     places = [
         min(line.tip(end).tolist() for line, end in map(loose.__getitem__, g)) for g in groups
     ]
-    for place, group in sorted(zip(places, groups, strict=True)):
-        junction = points.add_junction(np.array(place))
+    sites, located = points.located(live_only=True)
+    landmarks = [n for n, site in enumerate(sites) if points.is_landmark(site)]
+    nearest = nearest_points(located[landmarks], points_at(np.array(places)), math.inf).tolist()
+    for place, group, near in sorted(zip(places, groups, nearest, strict=True)):
+        junction = points.add_junction(
+            np.array(place), sites[landmarks[near]] if near >= 0 else None
+        )
         for line, end in map(loose.__getitem__, group):
             line.ends[end] = junction

@@ -4,9 +4,9 @@ from collections import defaultdict
 from enum import Enum
 from typing import NamedTuple
 
-from graphrel.errors import counted, some
+from graphrel.errors import counted
 from graphrel.inventory.tables.reading import Reading
-from graphrel.network.courses import place_in_words
+from graphrel.network.courses import JUNCTION, place_in_words
 from graphrel.network.intake import Section
 from graphrel.network.table import FloatArray
 
@@ -94,29 +94,33 @@ class Findings:
     def tell(self, origin: str, reading: Reading) -> None:
         rows = []
         for case in filter(self._found.__contains__, Case):
-            title, noun, outcome, remedy = case.value
+            title, noun, *_ = case.value
             found = self._found[case]
             if case is Case.WRONG_UNIT:
                 reading.uses["links", "length_km"] = "replaced by the course"
             # The doubt says all there is to say of a whole column in metres.
             rows += [[title, *each] for each in found if case is not Case.WRONG_UNIT]
             if noun:
-                # Several lines may pass one place.
-                is_of_places = case in (Case.CUT, Case.PASSED)
-                items = [each.item for each in found]
-                if is_of_places:
-                    items = [item for item, _ in dict.fromkeys(each[:2] for each in found)]
-                count = len(items)
-                examples = found[0].detail if case is Case.WRONG_UNIT else some(items, 2)
-                reading.doubts.append(
-                    f"{origin}: {counted(count, noun)} {'is' if count == 1 else 'are'} {outcome} "
-                    f"({examples}). {remedy}."
-                )
+                reading.doubts.append(_doubt(origin, case, found))
         if rows:
             headers = ["case", "item", "place", "detail"]
             reading.sections.append(
                 Section("To look at on the map", headers, rows, shown=_ROWS_SHOWN)
             )
+
+
+def _doubt(origin: str, case: Case, found: list[_Finding]) -> str:
+    _, noun, outcome, remedy = case.value
+    # Several lines may pass one place.
+    count = len({each[:2] for each in found}) if case in (Case.CUT, Case.PASSED) else len(found)
+    item, place, detail = found[0]
+    if case is Case.WRONG_UNIT:
+        example = detail
+    else:
+        example = f"{item}, at {place}" if place and not item.startswith(JUNCTION) else item
+        example += "; check lists all" * (count > 1)
+    verb = "is" if count == 1 else "are"
+    return f"{origin}: {counted(count, noun)} {verb} {outcome} ({example}). {remedy}."
 
 
 def distance_in_words(metres: float) -> str:

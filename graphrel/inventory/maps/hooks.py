@@ -14,8 +14,11 @@ from graphrel.network.courses import GEOMETRY, parse_wkt
 
 def before_network(records: Records, reading: Reading) -> Records:
     """The tables with every line's ends and length, and every point's place."""
-    sites = records.sites and with_places(records.sites, reading)
-    records = records._replace(sites=sites, srlgs=records.srlgs and as_text(records.srlgs))
+    records = records._replace(
+        sites=records.sites and with_places(records.sites, reading),
+        srlgs=records.srlgs and as_text(records.srlgs),
+        services=records.services and as_text(records.services),
+    )
     return placed(records, reading)
 
 

@@ -13,6 +13,8 @@ from graphrel.network.courses import GEOMETRY, Shape, as_wkt
 from graphrel.network.probability import PROBABILITY_COLUMNS
 from graphrel.network.table import FloatArray, Table
 
+MAX_PARTS = 5_000  # of one line
+
 # What people write for an end that they do not know.
 _NO_NAMES = {"", "-", "?", "<na>", "<null>", "n/a", "null", "none", "tbd", "unknown", "undefined"}
 
@@ -55,7 +57,12 @@ def lines_of(
     lines = []
     cells = zip(*map(table.texts, ("id", "name", "source", "target")), strict=True)
     for row, (id_, name, *ends) in enumerate(cells):
-        course = courses[row]
+        if len(course := courses[row]) > MAX_PARTS:
+            raise table.error(
+                row,
+                f"the line has {len(course):,} parts, over the limit of {MAX_PARTS:,}. Merge them, "
+                "or make each a feature of its own.",
+            )
         source, target = (
             "" if course and end.strip().casefold() in _NO_NAMES and not points.called(end) else end
             for end in ends

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from graphrel.algorithms.geometry.earth import points_at
+from graphrel.algorithms.geometry.earth import norm, points_at
 from graphrel.errors import counted, some
+from graphrel.inventory.maps.findings import distance_in_words
 from graphrel.inventory.tables.reading import Reading
 from graphrel.network.courses import JUNCTION, place_in_words
 from graphrel.network.table import FloatArray, Table, is_empty
@@ -58,6 +59,7 @@ class Points:
         self.places: list[FloatArray] = list(places)
         self._points: list[list[float]] = points_at(places).tolist()
         self.junctions: set[int] = set()
+        self._namesakes: dict[str, FloatArray] = {}
         self._with_id = {id_: site for site, id_ in enumerate(self.ids)}
         self._with_name: dict[str, list[int]] = defaultdict(list)
         for site, (id_, name) in enumerate(zip(self.ids, self.names, strict=True)):
@@ -69,12 +71,28 @@ class Points:
             return [self._with_id[text]]
         return self._with_name.get(text.strip().casefold(), [])
 
+    def nearest(self, text: str, point: list[float]) -> tuple[float, int | None]:
+        """The nearest site so called, after its distance, which counts as 0 where not known."""
+        if not (sites := self.called(text) if text else []):
+            return 0.0, None
+        site = sites[0]
+        if len(sites) > 1:
+            if text not in self._namesakes:
+                self._namesakes[text] = np.array([self._points[each] for each in sites])
+            site = sites[np.nan_to_num(norm(self._namesakes[text] - point), nan=np.inf).argmin()]
+        metres = self.metres(site, point)
+        return 0.0 if math.isnan(metres) else metres, site
+
     def metres(self, site: int, point: list[float]) -> float:
         """NaN if the site has no place."""
         return math.dist(self._points[site], point)
 
     def title(self, site: int) -> str:
         return self.names[site] or self.ids[site]
+
+    def is_landmark(self, site: int) -> bool:
+        """Whether its name alone tells people where it is."""
+        return site not in self.junctions and len(self.called(self.title(site))) == 1
 
     def located(self, *, live_only: bool) -> tuple[list[int], FloatArray]:
         """The sites that have a place, and their points."""
@@ -99,11 +117,14 @@ class Points:
     def put(self, site: int, place: FloatArray) -> None:
         self.places[site], self._points[site] = place, points_at(place).tolist()
 
-    def add_junction(self, place: FloatArray) -> int:
-        """Its id is its place, and so stays the same while the map does."""
+    def add_junction(self, place: FloatArray, landmark: int | None) -> int:
+        """Its id is its place, and so stays the same while the map does. Its name is for people."""
         ids = (f"{JUNCTION} {place_in_words(place, decimals)}" for decimals in range(3, 99))
         site = self.add(next(id_ for id_ in ids if id_ not in self._with_id), place)
         self.junctions.add(site)
+        if landmark is not None:
+            distance = distance_in_words(self.metres(landmark, self._points[site]))
+            self.names[site] = f"{JUNCTION} {distance} from {self.title(landmark)}"
         return site
 
     def table(self, linked: set[int]) -> Table:
@@ -113,6 +134,7 @@ class Points:
             return self._table
         new: dict[str, list[Any]] = {
             "id": [self.ids[site] for site in added],
+            "name": [self.names[site] for site in added],
             "longitude": [float(self.places[site][0]) for site in added],
             "latitude": [float(self.places[site][1]) for site in added],
             JUNCTION: [site in self.junctions or None for site in added],

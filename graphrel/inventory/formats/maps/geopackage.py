@@ -56,7 +56,7 @@ def read_geopackage(path: Path, reading: Reading) -> list[Layer]:
                 is_stated = number not in (0, -1) and not str(wkt).startswith(("LOCAL", "ENGCRS"))
                 features = _features(database, origin, name, column)
                 layers[name] = layer_of(origin, features, reading, system if is_stated else None)
-    except sqlite3.Error as error:
+    except (sqlite3.Error, UnicodeDecodeError) as error:
         raise InputError(f"{path.name} is no whole GeoPackage: {error}. Save it again.") from None
     return _chosen(path.name, layers, reading)
 

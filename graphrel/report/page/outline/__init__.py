@@ -58,8 +58,8 @@ def _thinned(points: FloatArray, low: FloatArray, high: FloatArray, grain: float
     is_needed = np.ones(len(points), dtype=bool)
     is_needed[1:-1] = ~(edges[:-2] & edges[1:-1] & edges[2:]).any(axis=1)
     points = points[is_needed]
-    is_new = np.diff(points // grain, axis=0, prepend=np.nan).any(axis=1)
-    is_new[-1] = True
+    is_new = np.diff(points // grain, axis=0, append=np.nan).any(axis=1)
+    is_new |= np.arange(len(points)) == 0
     thinned: FloatArray = points[is_new | edges[is_needed].any(axis=1)]
     return thinned
 
