@@ -160,7 +160,7 @@ def test_wkt_as_postgis_writes_it(tmp_path):
         database.execute("CREATE TABLE links (id, source, target, probability, geom)")
         row = *SITES, f"SRID=25832;{course.wkt}"
         database.execute("INSERT INTO links VALUES ('l', ?, ?, 0.99, ?)", row)
-    assert is_the_network(gr.read(path))
+    assert is_the_network(gr.read(path, links="SELECT * FROM links"))
 
 
 def test_ofds_networks_keep_their_own_ids(tmp_path):

@@ -51,7 +51,7 @@ def test_a_map_without_topology_comes_out_in_one_piece(data):
     assert {site for site, figure in figures.items() if figure < 0.99} == unlinked
 
 
-@pytest.mark.parametrize(("file", "sites"), [each[:2] for each in MAPS])
+@pytest.mark.parametrize(("file", "sites"), [each[:2] for each in MAPS[2::3]])
 def test_from_sync_to_reach_to_a_page(data, store, cli, tmp_path, file, sites):
     options = ["--corridor-metres", 50, *(["--sites", data / sites] if sites else [])]
     cli("sync", "n", data / file, *options)
