@@ -84,17 +84,13 @@ class Sweeps(ABC):
         if (plan := self._plan(self._plan_memory)) is None:
             return False
         steps, full_steps = len(plan.steps), float(plan.shape.sum())
-        work, memory = (
-            seconds * _WORDS_A_SECOND / plan.words,
-            self._budget.memory - plan.masks.nbytes,
-        )
-        record_bytes = 2 * BYTES_PER_RECORD if self._reading_share else 0
-        # Each step may keep as many states as the widest, or else a few and its share of those.
+        work = seconds * _WORDS_A_SECOND / plan.words
+        memory = self._budget.memory - plan.masks.nbytes
+        recorded = 2 * BYTES_PER_RECORD if self._reading_share else 0
+        # No step keeps more than the widest, nor more than a few and its share of the widest's.
         states = _FEWEST_STATES
         for few, shares in ((0, steps), (FEW_STATES * steps, full_steps)):
-            by_memory = (memory - few * record_bytes) / (
-                bytes_per_state(plan) + shares * record_bytes
-            )
+            by_memory = (memory - few * recorded) / (bytes_per_state(plan) + shares * recorded)
             states = max(states, int(min((work - few) / shares, by_memory)))
         records = 2 * int(states * full_steps + min(states, FEW_STATES) * steps + 1)
         return self._sweep(plan, states, records, lambda _step, _done: states)

@@ -30,6 +30,7 @@ _CLOSE = 1e-3  # of a site's unavailability: bounds this close need no sweep wit
 _SAFETY = 1e-10  # for the rounding in a sum from which other sums are taken away
 _SMALLEST = 1e-200  # of the chances whose digits are kept
 _UNSEEN = 1e-6  # of a site's gap: one site that is to be known better would crowd out the rest
+_REPAIRED = 0.01  # the mass with which a sweep supposes that some event that is down is not
 _PERFECT_LINK = 1e-6  # a guess at the chance that the far end of one is no help
 
 
@@ -116,15 +117,18 @@ class StageSolver(Sweeps):
 
     def _steering(self, plan: Plan) -> tuple[FloatArray, float]:
         """A site is picked in proportion to the precision that it needs."""
-        if not self._reading_share:
+        if not self._reading_share:  # as `narrow` sets it
             least = np.maximum(self.figures[:, DOWN_LEAST], _SMALLEST)
             self._checked = self._sites_to_check() / least
             steering = pick_chances(plan.steps[:, EVENT], self._chance, self._checked)
             return steering, _CLOSE / 2 / float(self._checked.sum())
         scale = np.where(self._is_certain, 1.0, np.maximum(self._least_chances(), _SMALLEST))
         steering, least_share = self._chance, 1.0
-        if down := int(np.count_nonzero(steering[:, 0] == 0)):  # their repair is to be valued
-            steering, least_share = np.where(steering[:, :1] == 0, 0.5, steering), 0.5**down
+        if down := int(np.count_nonzero(steering[:, 0] == 0)):
+            # The repair of each is to be valued, but never that of two.
+            repaired = _REPAIRED / down
+            steering = np.where(steering[:, :1] == 0, (repaired, 1 - repaired), steering)
+            least_share = repaired * (1 - _REPAIRED)
         self._harmless = least_share * ROUNDING / float((1 / scale).sum())
         need = 1 / np.maximum(ROUNDING * scale, self._tolerance)
         allowance = 0.9 * least_share / float(need.sum())
