@@ -80,7 +80,7 @@ def rerouted_rows(topology, group_counts):
     for groups in group_counts:
         net = backbone(topology, groups)
         for objective in ("sum", "min"):
-            seconds, result = timed(partial(gr.reliable_sources, net, 3, objective, "rerouted"))
+            seconds, result = timed(partial(gr.reliable_sources, net, 3, objective, "rerouted"), 2)
             verdict = "met" if result.exact else "MISSED"
             yield [groups, objective, duration(seconds), result.method, "proven", verdict]
 
