@@ -65,7 +65,9 @@ def test_every_sites_bounds_hold_an_enumeration_of_outcomes(seed):
 def test_bounds_and_gains_hold_without_any_sweep(seed, monkeypatch):
     net = meshed(nx.complete_graph(4), [0.8, 0.999][seed % 2], 2, 2, seed)
     terminals = [None, ["0", "1"], ["0", "2", "3"]][seed % 3]
-    monkeypatch.setattr("graphrel.algorithms.connectivity.one_part.plan_sweep", lambda *_: None)
+    monkeypatch.setattr(
+        "graphrel.algorithms.connectivity.one_part.plan_sweep", lambda *_, **__: None
+    )
     oracle, result = Oracle(net, terminals), gr.risks(net, terminals)
     assert (result.exact, result.method) == (False, "local_bounds")
     assert result.lower <= oracle.reliability() <= result.upper

@@ -26,7 +26,6 @@ _LARGE_SWEEP = 50_000  # states that are worth knowing which of them cannot matt
 _READING_SHARE = 0.3  # of a ranking's time, for the passes over the record
 _FEW_TERMS = 10_000  # of the subset recurrence: quicker than to plan a sweep
 _TERMS_PER_STATE = 10  # of the subset recurrence, in the time of one state of a sweep
-_HOPELESS = 1e13  # states: no sweep will be exact
 _CUTS_SHARE = 0.7  # of the time, for bounds from cuts where the sweep is hopeless
 _CUTS_FIRST = 2.0  # seconds, or a tenth of the time, where it is not
 _OUT_OF_REACH = 1e4  # a longer sweep does not narrow its gap so many times
@@ -67,7 +66,7 @@ class PartSolver(Sweeps):
         """Spend this long on the bounds: on cuts if they are vague, and then on longer sweeps."""
         end = clock() + seconds
         if self.is_vague and seconds > 0:
-            is_hopeless = self._last is None or self._orders.states > _HOPELESS
+            is_hopeless = self.is_hopeless
             share = min(seconds / 10, _CUTS_FIRST) if not is_hopeless else _CUTS_SHARE * seconds
             self._by_cuts(seconds if self._last is None else share, executor)
             if is_hopeless and self._swept_gap > _OUT_OF_REACH * self.bounds.gap:
@@ -139,7 +138,7 @@ class PartSolver(Sweeps):
         self.method, self.exact = "subsets", True
 
     def _plan(self, memory: float) -> Plan | None:
-        return plan_sweep(self.part, self._orders.order, self._chance, memory)
+        return plan_sweep(self.part, self._orders.order, self._chance, memory, moves=self._moves)
 
     def _steering(self, plan: Plan) -> tuple[FloatArray, float]:
         steering, least_share = self._chance, 1.0
