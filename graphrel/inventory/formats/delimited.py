@@ -6,12 +6,9 @@ import re
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from graphrel.errors import InputError
-from graphrel.inventory.tables.files import read_text
-from graphrel.inventory.tables.reading import Reading
 
 HEADER_WITHIN_ROWS = 30
 _ROWS_THAT_SHOW_A_WIDTH = 5
@@ -26,14 +23,6 @@ class Sheet(NamedTuple):
     origin: str
     rows: Iterable[Row]  # without the empty ones; may be read only once
     delimiter: str | None = None  # None in a workbook
-
-
-def read_delimited(path: Path, reading: Reading | None = None) -> Sheet:
-    """Read a file in any usual encoding, with commas, semicolons, tabs or bars between cells.
-
-    A guess at the encoding is told in `reading.warnings`.
-    """
-    return split_delimited(path.name, read_text(path, reading or Reading()), lambda cells: 0)
 
 
 def split_delimited(origin: str, text: str, known_headers: Callable[[list[str]], int]) -> Sheet:

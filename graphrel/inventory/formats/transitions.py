@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from graphrel.errors import InputError, some
-from graphrel.inventory.formats.delimited import Sheet, read_delimited
+from graphrel.inventory.formats.delimited import Sheet, split_delimited
 from graphrel.inventory.formats.spreadsheet import sheet_table
 from graphrel.inventory.tables.cells import unguarded
-from graphrel.inventory.tables.files import check_encoding
+from graphrel.inventory.tables.files import check_encoding, read_text
 from graphrel.inventory.tables.headers import plain
 from graphrel.inventory.tables.numerals import standard_numbers
 from graphrel.inventory.tables.reading import Reading
@@ -36,7 +36,8 @@ def read_transitions(
     """State -> next state -> probability, and the warnings of the read."""
     check_encoding(encoding)
     reading = Reading(encoding=encoding)
-    sheet = read_delimited(path, reading)
+    # A short last row needs no refusal: a chain that was cut off does not add up to 1.
+    sheet = split_delimited(path.name, read_text(path, reading) + "\n", lambda cells: 0)
     rows = list(sheet.rows)
     sheet = sheet._replace(rows=rows)
     is_list = any(_known_headers(cells) == 3 for _, cells in rows)
