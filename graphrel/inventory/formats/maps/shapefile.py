@@ -22,7 +22,7 @@ _CUT_SHORT = {name[:10]: name for name in ("probability", "availability", "unava
 
 def read_shapefile(path: Path, reading: Reading) -> list[Layer]:
     require_extra("shapefile", extra="gis", package="pyshp", purpose="Reading a Shapefile")
-    import shapefile  # type: ignore[import-untyped]
+    import shapefile
 
     origin, shapes = path.name, read_bytes(path)
     check_vertices(origin, len(shapes) // _MOST_BYTES_A_VERTEX)
