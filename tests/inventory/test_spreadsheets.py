@@ -10,7 +10,9 @@ from inventories import contents, example_rows
 
 import graphrel as gr
 from graphrel.examples import GERMANY
-from graphrel.inventory.formats.delimited import read_delimited
+from graphrel.inventory.formats.delimited import split_delimited
+from graphrel.inventory.tables.files import read_text
+from graphrel.inventory.tables.reading import Reading
 
 
 def as_csv(rows, **dialect):
@@ -271,5 +273,6 @@ def test_likely_mistakes_get_a_warning(files, warning, write, tmp_path):
 
 
 def test_any_delimited_file_as_numbered_rows(write):
-    sheet = read_delimited(write("up;down;0,1\n\n down ;up;0,9\n".encode("utf-16")))
+    path = write("up;down;0,1\n\n down ;up;0,9\n".encode("utf-16"))
+    sheet = split_delimited(path.name, read_text(path, Reading()), lambda cells: 0)
     assert list(sheet.rows) == [(1, ["up", "down", "0,1"]), (3, ["down", "up", "0,9"])]
