@@ -11,7 +11,8 @@ from pathlib import Path
 
 import neo4j
 from _measure import against, duration, print_table, timed
-from _store_scale import large_tree, worker
+from _store.tree import large_tree
+from _store.worker import worker
 
 import graphrel as gr
 from graphrel.examples import GERMANY
