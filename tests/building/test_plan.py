@@ -3,6 +3,7 @@
 import itertools
 import math
 import random
+from functools import cache
 
 import networkx as nx
 import pytest
@@ -16,8 +17,9 @@ from graphrel.examples import GERMANY
 from graphrel.report.summaries import summary_of
 
 
-def germany50(planned=(), built=()):
-    """With ducts that old and new links share. The candidates in `built` are live."""
+@cache
+def germany50_rows():
+    """Live links, candidates, and the ducts that they share."""
     rng = random.Random(0)
     graph = nx.node_link_graph(topohub.get("sndlib/germany50"), edges="edges")
     near = [(a, b) for a, b in nx.non_edges(graph) if nx.shortest_path_length(graph, a, b) < 4]
@@ -29,7 +31,12 @@ def germany50(planned=(), built=()):
         return a, b, rng.uniform(0.99, 0.999), {"cost": rng.randint(20, 90), "srlgs": groups}
 
     links = [link(*pair) for pair in ends]
-    live, candidates = links[:-40], links[-40:]
+    return links[:-40], links[-40:], ducts
+
+
+def germany50(planned=False, built=()):
+    """The candidates in `built` are live."""
+    live, candidates, ducts = germany50_rows()
     return with_planned(
         [*live, *(candidates[n] for n in built)], candidates if planned else [], ducts
     )

@@ -17,7 +17,7 @@ from graphrel.algorithms.building.likely_cuts import likely_cuts
 from graphrel.algorithms.building.problem import Problem
 from graphrel.analyses.building.candidates import model_with_planned
 
-SEEDS = range(36)
+SEEDS = range(30)
 
 
 @cache

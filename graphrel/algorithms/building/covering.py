@@ -24,7 +24,7 @@ from graphrel.algorithms.building.likely_cuts import Cut, likely_cuts
 from graphrel.algorithms.building.problem import NOTHING, Choice, Problem, stretched
 from graphrel.algorithms.building.program import Program, Proposal
 from graphrel.algorithms.building.weak_spots import chance_of
-from graphrel.algorithms.model import IntArray
+from graphrel.algorithms.model import BoolArray, FloatArray, IntArray
 
 # HiGHS's tolerances are absolute, near 1e-6, and a harm may be 1e-12. So the harm to beat is made
 # this large, no term is let grow far beyond it, and the bound is lowered by a margin.
@@ -70,9 +70,7 @@ class Covering:
     ) -> Proposal:
         """The best choice within `budget` that is part of none that was `tried`."""
         program = self._program(to_beat, tried)
-        scale = _SCALE / (budget or 1.0)
-        fitting = self._problem.affordable(NOTHING, budget)
-        spent = np.where(fitting, self._problem.cost * scale, 0.0)
+        fitting, spent, scale = self._prices(budget, _SCALE)
         limit = program.row(x=spent), stretched(budget) * scale
         found = program.solve(program.row(y=program.harm), limit, fitting, gap, seconds)
         bound = program.floor + (found.bound / _SCALE - _MARGIN) * program.unit
@@ -83,13 +81,16 @@ class Covering:
     ) -> Proposal:
         """The cheapest choice that may do no more than `harm`, and is part of none `tried`."""
         program = self._program(harm, tried)
-        scale = _COST_SCALE / (to_beat or 1.0)
-        fitting = self._problem.affordable(NOTHING, to_beat)
-        spent = np.where(fitting, self._problem.cost * scale, 0.0)
+        fitting, spent, scale = self._prices(to_beat, _COST_SCALE)
         allowed = ((harm - program.floor) / program.unit + _MARGIN) * _SCALE
         limit = program.row(y=program.harm), allowed
         found = program.solve(program.row(x=spent), limit, fitting, gap, seconds)
         return found._replace(bound=found.bound / scale)
+
+    def _prices(self, most: float, scaled: float) -> tuple[BoolArray, FloatArray, float]:
+        """The candidates that cost up to `most`, their costs if that is `scaled`, the factor."""
+        fitting, scale = self._problem.affordable(NOTHING, most), scaled / (most or 1.0)
+        return fitting, np.where(fitting, self._problem.cost * scale, 0.0), scale
 
     def _add(self, cuts: list[Cut]) -> list[int]:
         """Gives the number of each one's y."""
