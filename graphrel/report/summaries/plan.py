@@ -79,11 +79,15 @@ def _certainty(result: Result) -> str:
     if (least_cost := details.get("least_cost")) is not None:
         if least_cost >= details["cost"]:
             return "exact, and proven the cheapest" if result.exact else "proven the cheapest"
+        if least_cost == 0:
+            return "not proven the cheapest: the time ended before there was a bound"
         share = _share_up(1 - least_cost / details["cost"])
         return f"not proven the cheapest, but no choice that meets it costs over {share} less"
     down = details["curve"][-1]["unavailability"]
     if result.exact or down == 0:
         return ""
+    if details["unavailability_least"] == 0:
+        return "not proven the best: the time ended before there was a bound"
     share = _share_up(1 - details["unavailability_least"] / down)
     return f"not proven the best, but no choice has over {share} less downtime"
 
