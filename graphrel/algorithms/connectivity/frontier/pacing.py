@@ -19,7 +19,7 @@ from graphrel.algorithms.connectivity.frontier.sweep import (
     bytes_per_state,
     sweep,
 )
-from graphrel.algorithms.model import FloatArray
+from graphrel.algorithms.model import FloatArray, IntArray
 
 ROUNDING = 2.0**-53  # a share of the answer this small cannot change a float
 FIRST_SECONDS = 0.5
@@ -28,8 +28,12 @@ _WORDS_A_SECOND = 30_000_000  # of state, in a sweep; only the first sweep's siz
 _FEWEST_STATES = 4
 _HOPELESS = 1e13  # states
 _MOST_STATES = 2**28  # successors are 32-bit
-_WORTH_A_SWEEP = 1.5  # times the states of the last one
+_WORTH_A_SWEEP = 1.8  # times the states of the last one
 _LARGER = 1.1  # times the states of the last one
+_TRIAL = 3  # times the states of the last one
+_USUAL_POWER, _BOLDEST_POWER = 3.5, 6.0
+_SLOWER = 1.5  # a state of a large sweep, which the caches do not hold
+_SLACK = 2  # times a step's share of the states
 _MARGIN = 0.8  # of the time that is left, since a sweep that overruns is lost
 _MOVES_A_SECOND = 5_000_000
 _FEWEST_MOVES, _MOST_MOVES = 40, 2_000_000  # the first for each site, to be worth making
@@ -49,6 +53,7 @@ class Sweeps(ABC):
         self.limit = "memory"  # what stands in the way of an exact answer
         self._budget, self._reading_share = budget, reading_share
         self._last: _Effort | None = None
+        self._power: float | None = None  # of the states, as which the mass dropped falls
         self._moves = 0  # to try on the order of the links
 
     @abstractmethod
@@ -93,7 +98,8 @@ class Sweeps(ABC):
             by_memory = (memory - few * recorded) / (bytes_per_state(plan) + shares * recorded)
             states = max(states, int(min((work - few) / shares, by_memory)))
         records = 2 * int(states * full_steps + min(states, FEW_STATES) * steps + 1)
-        return self._sweep(plan, states, records, lambda _step, _done: states)
+        self._sweep(plan, Limits(states, 0.0, records), lambda _step, _done: states)
+        return True
 
     def improve(self, seconds: float) -> None:
         """Sweep again with as many states as time and memory allow."""
@@ -112,31 +118,51 @@ class Sweeps(ABC):
         by_time = (deadline - clock()) / last.seconds
         memory = self._budget.free_memory() - last.plan.masks.nbytes
         records = last.records if self._reading_share else 0
-        needed = last.states * bytes_per_state(last.plan) + records * BYTES_PER_RECORD
-        by_memory = min(memory / needed, _MOST_STATES / last.states)
+        widest = last.states * (_SLACK if last.is_even else 1)
+        needed = widest * bytes_per_state(last.plan) + records * BYTES_PER_RECORD
+        by_memory = min(memory / needed, _MOST_STATES / widest)
         self.limit = "memory" if by_memory < _WORTH_A_SWEEP else "time"
         if min(by_time, by_memory) < _WORTH_A_SWEEP:
             return False
         plan = self._better_plan(last, min(by_time, by_memory) * last.seconds)
-        states = int(last.states * by_memory)
+        states = int(widest * by_memory)
         records = int(memory - states * bytes_per_state(plan)) // BYTES_PER_RECORD
         left = (deadline - clock()) * (1 - self._reading_share)
         pace = self._pace(plan, last, left, records if self._reading_share else math.inf)
+        aim = self._aim(plan, last, min(by_time / _SLOWER, by_memory))
         try:
-            self._sweep(plan, states, records, pace)
+            self._sweep(plan, Limits(states, aim, records), pace)
         except MemoryError:  # the process is held to less than the budget
             self.limit = "memory"
             return False
-        if self._last and self._last.states > _LARGER * last.states:
+        now = self._last or last
+        if last.is_even and now.is_even and now.records > last.records and now.dropped > 0:
+            power = math.log(last.dropped / now.dropped) / math.log(now.records / last.records)
+            self._power = min(max(power, 1.0), _BOLDEST_POWER) if now.plan is last.plan else None
+        if now.records > _LARGER * last.records or now.dropped < last.dropped / 2:
             return True
         # Another try would go the same way.
         self.limit = "memory" if by_memory < by_time else "time"
         return False
 
+    def _aim(self, plan: Plan, last: "_Effort", growth: float) -> float:
+        """The mass that a sweep so many times as large will have to drop; 0 if perhaps none.
+
+        A sweep that spreads an allowance evenly drops thousands of times less than one of the same
+        size that runs out of room in a few steps. The mass falls as a power of the states, which
+        two small trials measure.
+        """
+        may_be_exact = last.dropped * growth**-_BOLDEST_POWER <= self._steering(plan)[1]
+        if may_be_exact or self.is_hopeless or not (last.is_even or growth > 2 * _TRIAL):
+            return 0.0
+        if self._power is None and growth > 2 * _TRIAL:
+            growth = _TRIAL
+        return float(last.dropped * max(_MARGIN * growth, 1.2) ** -(self._power or _USUAL_POWER))
+
     def _better_plan(self, last: "_Effort", seconds: float) -> Plan:
         """Spend a little on the order of a sweep that may take this long."""
         moves = min(seconds / 20, last.seconds) * _MOVES_A_SECOND
-        is_worth_moves = moves > max(4 * self._moves, _FEWEST_MOVES * len(self._orders.order))
+        is_worth_moves = not self._moves and moves > _FEWEST_MOVES * len(self._orders.order)
         if not (self._orders.improve(math.inf, self._budget) or is_worth_moves):
             return last.plan
         self._moves = int(min(moves, _MOST_MOVES)) if is_worth_moves else self._moves
@@ -150,27 +176,30 @@ class Sweeps(ABC):
     def _pace(self, plan: Plan, last: "_Effort", seconds: float, records: float) -> Pace:
         """Keep as many states as there is time and room for, by what the last sweep took."""
         started, total = clock(), last.records
-        ahead = plan.shape[::-1].cumsum()[::-1]
+        shape = np.diff(last.step_start) if last.is_even and plan is last.plan else plan.shape
+        ahead = shape[::-1].cumsum()[::-1] / shape.sum()
 
         def pace(step: int, done: int) -> int:
             self._budget.go_on(step / len(plan.steps))
             used = clock() - started
             per_state = used / done if done > total / 16 else last.seconds / total
-            to_come = total * float(ahead[step] / ahead[0])
+            to_come = total * float(ahead[step])
             scale = _MARGIN * min((seconds - used) / per_state, records - done) / to_come
+            if last.is_even and done <= scale / _MARGIN * (total - to_come) + total:
+                scale *= _SLACK  # the allowance keeps it in bounds so far
             return max(int(last.states * scale), _FEWEST_STATES) if used < seconds else 0
 
         return pace
 
-    def _sweep(self, plan: Plan, states: int, records: int, pace: Pace) -> bool:
+    def _sweep(self, plan: Plan, limits: Limits, pace: Pace) -> None:
         started = clock()
-        steering, allowance = self._steering(plan)
-        limits = Limits(states, allowance, records if self._reading_share else 0)
-        if (swept := sweep(plan, steering, limits, pace)) is None:
-            return False
-        self._read(plan, swept)
-        self._last = _Effort(plan, swept.most_kept, int(swept.step_start[-1]), clock() - started)
-        return True
+        steering, harmless = self._steering(plan)
+        allowance = max(limits.allowance, harmless)
+        limits = Limits(limits.states, allowance, limits.records if self._reading_share else 0)
+        if (swept := sweep(plan, steering, limits, pace)) is not None:
+            self._read(plan, swept)
+            size, is_even = (swept.most_kept, swept.step_start), 0 < swept.dropped < 2 * allowance
+            self._last = _Effort(plan, *size, swept.dropped, is_even, clock() - started)
 
 
 class _Effort(NamedTuple):
@@ -178,8 +207,14 @@ class _Effort(NamedTuple):
 
     plan: Plan
     states: int
-    records: int
+    step_start: IntArray
+    dropped: float
+    is_even: bool  # its allowance, and not its room, decided what it dropped
     seconds: float
+
+    @property
+    def records(self) -> int:
+        return int(self.step_start[-1])
 
 
 def both_ways(chance: FloatArray) -> tuple[FloatArray, float]:

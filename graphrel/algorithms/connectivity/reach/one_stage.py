@@ -81,8 +81,14 @@ class StageSolver(Sweeps):
         self.improve(seconds)
         if not self.exact and self.limit == "memory" and self._sites_to_check().any():
             self._reading_share = 0.0
-            self._sweep_again(deadline)
+            while self._sweep_again(deadline) and self._is_worth_checking_again:
+                pass
             self.limit = "tolerance" if self._is_within_tolerance else "memory"
+
+    @property
+    def _is_worth_checking_again(self) -> bool:
+        is_open = self._sites_to_check().any()
+        return bool(is_open and self._last and self._last.dropped * self._checked.sum() > _CLOSE)
 
     def _sites_to_check(self) -> BoolArray:
         least = self.figures[:, DOWN_LEAST]
