@@ -14,7 +14,7 @@ from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
 
 import openpyxl
-from _measure import against, duration, is_quick, print_table, timed
+from support.measure import against, duration, is_quick, print_table, timed
 
 import graphrel as gr
 

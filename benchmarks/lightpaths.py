@@ -11,8 +11,8 @@ from functools import partial
 from pathlib import Path
 
 import networkx as nx
-from _backbones import backbone, random_pairs
-from _measure import against, duration, print_table, timed
+from support.backbones import backbone, random_pairs
+from support.measure import against, duration, print_table, timed
 
 import graphrel as gr
 

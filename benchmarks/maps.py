@@ -7,7 +7,7 @@ import tracemalloc
 from pathlib import Path
 
 import numpy as np
-from _measure import against, duration, is_quick, print_table, timed
+from support.measure import against, duration, is_quick, print_table, timed
 
 import graphrel as gr
 from graphrel.inventory.maps.corridors import with_corridors

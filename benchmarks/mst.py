@@ -3,7 +3,7 @@
 import random
 
 import networkx as nx
-from _measure import against, duration, is_quick, print_table, timed
+from support.measure import against, duration, is_quick, print_table, timed
 
 import graphrel as gr
 

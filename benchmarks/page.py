@@ -7,7 +7,7 @@ from pathlib import Path
 
 import networkx as nx
 import numpy as np
-from _measure import against, duration, is_quick, print_table, timed
+from support.measure import against, duration, is_quick, print_table, timed
 
 import graphrel as gr
 from graphrel.network.courses import Shape, as_wkt

@@ -11,9 +11,9 @@ from functools import partial
 
 import networkx as nx
 import numpy as np
-from _backbones import backbone
-from _cubic_pairs import cubic_pair
-from _measure import against, duration, is_quick, print_table, timed
+from support.backbones import backbone
+from support.cubic_pairs import cubic_pair
+from support.measure import against, duration, is_quick, print_table, timed
 
 import graphrel as gr
 from graphrel.network import build_network

@@ -9,7 +9,7 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 import topohub
-from _measure import against, duration, print_table, timed
+from support.measure import against, duration, print_table, timed
 
 import graphrel as gr
 from graphrel.algorithms.building.planner import Planner

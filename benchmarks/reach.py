@@ -6,7 +6,7 @@ from pathlib import Path
 
 import networkx as nx
 import topohub
-from _measure import against, duration, is_quick, print_table, timed
+from support.measure import against, duration, is_quick, print_table, timed
 
 import graphrel as gr
 

@@ -8,7 +8,7 @@ import tarfile
 import tempfile
 from pathlib import Path
 
-from _measure import against, duration, is_quick, print_table
+from support.measure import against, duration, is_quick, print_table
 
 ROOT = Path(__file__).parents[1]
 BEFORE = "2e02469"

@@ -13,8 +13,8 @@ os.environ["OMP_NUM_THREADS"] = "1"  # Graphillion's idle threads would count as
 import networkx as nx
 import numpy as np
 import topohub
-from _measure import against, duration, is_quick, print_table, timed
 from graphillion import GraphSet, Universe
+from support.measure import against, duration, is_quick, print_table, timed
 
 import graphrel as gr
 from graphrel.algorithms.connectivity import one_part

@@ -3,15 +3,15 @@
 import time
 from functools import partial
 
-from _backbones import backbone
-from _measure import against, duration, is_quick, print_table, timed
+from support.backbones import backbone
+from support.measure import against, duration, is_quick, print_table, timed
 
 import graphrel as gr
 from graphrel.cli.executors import open_executor
 
 
 def main():
-    from _cluster import loopback_cluster  # here, or each of the --jobs would load Dask too
+    from support.cluster import loopback_cluster  # here, or each of the --jobs would load Dask too
 
     topology, groups = ("sndlib/polska", 5) if is_quick(__doc__) else ("backbone/europe_nosc", 200)
     net = backbone(topology, groups)

@@ -8,8 +8,8 @@ from itertools import pairwise
 from pathlib import Path
 
 import networkx as nx
-from _backbones import backbone
-from _measure import against, duration, is_quick, print_table, timed
+from support.backbones import backbone
+from support.measure import against, duration, is_quick, print_table, timed
 
 import graphrel as gr
 

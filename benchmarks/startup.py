@@ -8,8 +8,8 @@ import tempfile
 import time
 from pathlib import Path
 
-from _backbones import backbone
-from _measure import against, duration, is_quick, print_table
+from support.backbones import backbone
+from support.measure import against, duration, is_quick, print_table
 
 import graphrel as gr
 

@@ -10,9 +10,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import neo4j
-from _measure import against, duration, print_table, timed
-from _store.tree import large_tree
-from _store.worker import worker
+from support.measure import against, duration, print_table, timed
+from support.store.tree import large_tree
+from support.store.worker import worker
 
 import graphrel as gr
 from graphrel.examples import GERMANY

@@ -5,7 +5,7 @@ import time
 from functools import partial
 
 import networkx as nx
-from _measure import against, duration, is_quick, print_table, timed
+from support.measure import against, duration, is_quick, print_table, timed
 
 import graphrel as gr
 

@@ -6,7 +6,7 @@ from functools import partial
 
 import networkx as nx
 import numpy as np
-from _measure import against, duration, is_quick, print_table, timed
+from support.measure import against, duration, is_quick, print_table, timed
 
 import graphrel as gr
 from graphrel.algorithms.availability.bfs_simulation import count_failures

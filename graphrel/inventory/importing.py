@@ -87,7 +87,7 @@ def read(
 
     >>> from graphrel.examples import GERMANY
     >>> read(GERMANY)
-    <Network: 30 sites, 51 links, 6 groups>
+    <Network: 30 sites, 51 links, 6 groups, 7 services>
     """
     estimates = given_estimates(default_probability, cuts_per_1000_km, repair_hours)
     parts = zip(KINDS, (links, sites, srlgs, services), strict=True)

@@ -29,7 +29,10 @@ def each_cell(change):
 
 
 def each_header(change):
-    return lambda rows: [[h if h in ("customers", "geometry") else change(h) for h in rows[0]], *rows[1:]]
+    return lambda rows: [
+        [h if h in ("customers", "geometry") else change(h) for h in rows[0]],
+        *rows[1:],
+    ]
 
 
 def german_number(cell):

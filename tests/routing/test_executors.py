@@ -10,7 +10,7 @@ import psutil
 import pytest
 
 import graphrel as gr
-from benchmarks._cluster import loopback_cluster
+from benchmarks.support.cluster import loopback_cluster
 from graphrel.cli import executors
 from graphrel.cli.executors import open_executor
 from graphrel.examples import GERMANY

@@ -68,7 +68,10 @@ def test_ctrl_c_does_not_wait_for_the_server(store):
     """A sync that waits for the lock stands for one whose statement runs long."""
     store.sync("n", ring(3))
     before = dump(store)
-    script = "import graphrel as gr; s = gr.connect(); s.sync('n', s.load('other'))"
+    script = (  # a job in the background is born deaf to Ctrl-C
+        "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "import graphrel as gr; s = gr.connect(); s.sync('n', s.load('other'))"
+    )
     store.sync("other", ring(4))
     waiting = "SHOW TRANSACTIONS YIELD status WHERE status STARTS WITH 'Blocked' RETURN status"
     with store.database.rolled_back() as holder:

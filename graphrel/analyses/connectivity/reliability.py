@@ -6,8 +6,8 @@ from itertools import compress
 
 from graphrel.analyses.connectivity.shared import (
     GIB,
-    choose_terminals,
     bound_details,
+    choose_terminals,
     estimate_details,
     result_fields,
     why_never,

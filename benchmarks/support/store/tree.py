@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from threading import Event, Thread
 
 import psutil
-from _measure import duration, print_table, timed
+from support.measure import duration, print_table, timed
 
 import graphrel as gr
 from graphrel.examples import GERMANY

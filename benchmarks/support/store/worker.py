@@ -3,7 +3,7 @@
 import random
 import time
 
-from _measure import against, duration, print_table, timed
+from support.measure import against, duration, print_table, timed
 
 import graphrel as gr
 from graphrel.examples import GERMANY
