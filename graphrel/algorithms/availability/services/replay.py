@@ -43,22 +43,22 @@ class Dependants(NamedTuple):
 
     start: NDArray[np.uint64]  # two for each event. Unsigned, to spare the check for negatives
     service: NDArray[np.uint32]
-    count: IntArray  # what a failure adds to the service's count
+    weight: IntArray  # what a failure adds to the service's count
 
     @staticmethod
     def of(needs: Needs, events: int) -> "Dependants":
         keys = 2 * needs.event + (needs.role != BOTH)
         start, rows = Lists.of(keys, np.arange(len(keys)), 2 * events)
-        count = (needs.role & ROUTE) + ((needs.role & BACKUP) // BACKUP << _HALF)
+        weight = (needs.role & ROUTE) + ((needs.role & BACKUP) // BACKUP << _HALF)
         return Dependants(
-            start.astype(np.uint64), needs.service[rows].astype(np.uint32), count[rows]
+            start.astype(np.uint64), needs.service[rows].astype(np.uint32), weight[rows]
         )
 
 
 @kernel
 def replay_on_routes(changes: Changes, dependants: Dependants, tally: Tally) -> None:
     """Services on fixed routes. One is down while both halves of its count are above 0."""
-    hour, (start, service, count) = changes.hour, dependants
+    hour, (start, service, weight) = changes.hour, dependants
     down, hours = np.zeros(len(tally.allowed), np.int64), np.zeros(len(tally.allowed))
     for run in range(len(changes.start) - 1):
         change, events_down = changes.start[run], 0
@@ -72,7 +72,7 @@ def replay_on_routes(changes: Changes, dependants: Dependants, tally: Tally) -> 
             now = hour[change]
             for row in range(start[2 * event], start[2 * event + 2]):
                 before = down[service[row]]
-                down[service[row]] = after = before + step * count[row]
+                down[service[row]] = after = before + step * weight[row]
                 hours[service[row]] += (_is_down(before) - _is_down(after)) * now
             change, events_down = change + 1, events_down + step
         _close_run(hours, tally)
