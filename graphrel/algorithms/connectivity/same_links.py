@@ -30,7 +30,7 @@ def merge_groups(model: FailureModel) -> MergedGroups:
     """
     if model.group_count < 2:
         into = np.zeros(model.group_count, np.int64)
-        return MergedGroups(model, 1 - model.group_probability, into, into + 1.0)
+        return MergedGroups(model, 1 - model.group_probability, into, np.ones(len(into)))
     everywhere = np.ones(model.link_count, np.bool_)
     first = first_alike(model.group_start, model.group_index, model.group_count, everywhere)
     is_first = first == np.arange(model.group_count)

@@ -129,7 +129,7 @@ def _largest_first(ids: tuple[str, ...], column: FloatArray) -> IntArray:
     order = by_id(ids)
     fraction, exponent = np.frexp(column[order])
     rounded = np.ldexp(np.rint(fraction * 2**_RANKED_BITS), exponent)
-    return order[(-rounded).argsort(kind="stable")]
+    return order.take(np.argsort(-rounded, kind="stable"))
 
 
 def _named(ids: tuple[str, ...], column: FloatArray, order: IntArray) -> dict[str, float]:

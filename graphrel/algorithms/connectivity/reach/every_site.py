@@ -105,8 +105,9 @@ def reach_of(
         cuts = site_bounds(
             model, hubs, budget, seconds, weights=weights, rates=rates, executor=executor
         )
-        if weights is not None and weights @ cuts.least > weights @ figures[:, DOWN_LEAST]:
-            gain = np.where(event_probabilities(model) > 0, cuts.gain, gain)
+        found_more = cuts.least - figures[:, DOWN_LEAST]
+        if gain is not None and weights is not None and weights @ found_more > 0:
+            gain = np.where(event_probabilities(model) > 0, cuts.gain, gain)  # cuts see no repair
         figures = _with_cuts(figures, cuts.least, cuts.most, cuts.outages)
     outages = None if rates is None else figures[:, OUTAGES].copy()
     return Reach(*_certified(figures, limit is None), limit, outages, gain)

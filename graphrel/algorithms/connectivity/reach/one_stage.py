@@ -144,12 +144,12 @@ class StageSolver(Sweeps):
         """What each site's availability and unavailability are at least, or else a guess."""
         if self._last:
             known = self.figures[:, (UP_LEAST, DOWN_LEAST)].min(axis=1)
-            return np.maximum(known, _UNSEEN * gaps(self.figures))
+            return np.asarray(np.maximum(known, _UNSEEN * gaps(self.figures)))
         # A site is cut off when all its own links are down, or all the root's.
         down = self._by_link(self._chance[:, 1])
         down = np.where(down > 0, np.minimum(down, 1.0), _PERFECT_LINK)
         alone: FloatArray = np.exp(np.bincount(self._part.site_at, np.log(down).repeat(2)))
-        return np.minimum(np.maximum(alone[1:], alone[0]), 0.1)
+        return np.asarray(np.maximum(alone[1:], alone[0]).clip(max=0.1))
 
     def _read(self, plan: Plan, swept: Swept) -> None:
         if not self._reading_share:
@@ -191,7 +191,7 @@ def narrowed(figures: FloatArray, other: FloatArray) -> FloatArray:
 def gaps(figures: FloatArray) -> FloatArray:
     """How far apart each site's bounds are, taken on the side that has the digits."""
     up_least, down_least, up_most, down_most, _ = figures.T
-    return np.where(down_most < 0.5, down_most - down_least, up_most - up_least)
+    return np.asarray(np.where(down_most < 0.5, down_most - down_least, up_most - up_least))
 
 
 def is_vague(figures: FloatArray, tolerance: float) -> bool:
