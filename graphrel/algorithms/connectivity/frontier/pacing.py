@@ -33,6 +33,7 @@ _LARGER = 1.1  # times the states of the last one
 _TRIAL = 3  # times the states of the last one
 _USUAL_POWER, _BOLDEST_POWER = 3.5, 6.0
 _SLOWER = 1.5  # a state of a large sweep, which the caches do not hold
+_CAUTION, _MOST_CAUTION = 1.4, 2.5  # it grows by the first with each sweep that does not fit
 _SLACK = 2  # times a step's share of the states
 _MARGIN = 0.8  # of the time that is left, since a sweep that overruns is lost
 _MOVES_A_SECOND = 5_000_000
@@ -54,6 +55,7 @@ class Sweeps(ABC):
         self._budget, self._reading_share = budget, reading_share
         self._last: _Effort | None = None
         self._power: float | None = None  # of the states, as which the mass dropped falls
+        self._caution = 1.0  # aim at a sweep this many times smaller than seems to fit
         self._moves = 0  # to try on the order of the links
 
     @abstractmethod
@@ -118,32 +120,35 @@ class Sweeps(ABC):
         by_time = (deadline - clock()) / last.seconds
         memory = self._budget.free_memory() - last.plan.masks.nbytes
         records = last.records if self._reading_share else 0
-        widest = last.states * (_SLACK if last.is_even else 1)
-        needed = widest * bytes_per_state(last.plan) + records * BYTES_PER_RECORD
-        by_memory = min(memory / needed, _MOST_STATES / widest)
+        needed = last.states * bytes_per_state(last.plan) + records * BYTES_PER_RECORD
+        by_memory = min(memory / needed, _MOST_STATES / last.states)
         self.limit = "memory" if by_memory < _WORTH_A_SWEEP else "time"
         if min(by_time, by_memory) < _WORTH_A_SWEEP:
             return False
         plan = self._better_plan(last, min(by_time, by_memory) * last.seconds)
-        states = int(widest * by_memory)
+        states = int(last.states * by_memory)
         records = int(memory - states * bytes_per_state(plan)) // BYTES_PER_RECORD
         left = (deadline - clock()) * (1 - self._reading_share)
         pace = self._pace(plan, last, left, records if self._reading_share else math.inf)
-        aim = self._aim(plan, last, min(by_time / _SLOWER, by_memory))
+        aim = self._aim(plan, last, min(by_time / _SLOWER, by_memory) / self._caution)
         try:
             self._sweep(plan, Limits(states, aim, records), pace)
         except MemoryError:  # the process is held to less than the budget
             self.limit = "memory"
             return False
-        now = self._last or last
-        if last.is_even and now.is_even and now.records > last.records and now.dropped > 0:
+        self.limit = "memory" if by_memory < by_time else "time"
+        return self._is_worth_going_on(last, self._last or last, deadline)
+
+    def _is_worth_going_on(self, last: "_Effort", now: "_Effort", deadline: float) -> bool:
+        """Learn from a sweep. `now` is `last` if it was not finished."""
+        is_cramped = now.dropped > 0 and not now.is_even and clock() + now.seconds < deadline
+        if last.is_even and (now is last or is_cramped):  # it aimed too high
+            self._last, self._caution = last, self._caution * _CAUTION
+            return self._caution < _MOST_CAUTION
+        if last.is_even and now.is_even and now.records > last.records:
             power = math.log(last.dropped / now.dropped) / math.log(now.records / last.records)
             self._power = min(max(power, 1.0), _BOLDEST_POWER) if now.plan is last.plan else None
-        if now.records > _LARGER * last.records or now.dropped < last.dropped / 2:
-            return True
-        # Another try would go the same way.
-        self.limit = "memory" if by_memory < by_time else "time"
-        return False
+        return now.records > _LARGER * last.records or now.dropped < last.dropped / 2
 
     def _aim(self, plan: Plan, last: "_Effort", growth: float) -> float:
         """The mass that a sweep so many times as large will have to drop; 0 if perhaps none.
