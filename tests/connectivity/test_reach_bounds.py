@@ -7,6 +7,7 @@ from connectivity_oracle import TINY, ReachOracle, assert_sites_hold, uniform
 from networks import network
 
 import graphrel as gr
+from graphrel.algorithms.connectivity.frontier import pacing
 from graphrel.algorithms.connectivity.reach import every_site
 from graphrel.algorithms.connectivity.reach.one_stage import StageSolver
 
@@ -30,10 +31,12 @@ def test_bounds_hold_with_groups_and_failing_sites(hubs, limits):
 def test_a_sweep_without_a_record_narrows_what_memory_left_open():
     net = grid_with_groups(side=6, p=0.999)
     truth = gr.reach(net, [0, 21]).site_figures["unavailability"]
-    with mock.patch.object(every_site, "is_vague", return_value=False):  # so no cuts follow
-        rough = gr.reach(net, [0, 21], memory_gib=2e-3)
+    no_cuts = mock.patch.object(every_site, "is_vague", return_value=False)
+    same_order = mock.patch.object(pacing, "_MOVES_A_SECOND", 0)  # whatever the clock says
+    with no_cuts, same_order:
+        rough = gr.reach(net, [0, 21], memory_gib=2e-3, time_limit=None)
         with mock.patch.object(StageSolver, "narrow", StageSolver.improve):
-            rougher = gr.reach(net, [0, 21], memory_gib=2e-3)
+            rougher = gr.reach(net, [0, 21], memory_gib=2e-3, time_limit=None)
 
     def widest(result):
         most = result.site_figures["unavailability"]
