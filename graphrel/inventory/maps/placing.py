@@ -28,6 +28,8 @@ def placed(records: Records, reading: Reading) -> Records:
     """The tables with each line's ends and length, and with the sites that lines imply."""
     if (column := shape_column(records.links)) is None:
         return records
+    if records.sites is not None and not len(records.sites) and "target" in records.links.columns:
+        return records  # to be refused: a list of sites that came back empty is not made up anew
     reading.uses["links", column] = "course"
     shapes, is_as_written = shapes_in(records.links, column, reading)
     links = _in_usual_columns(records.links, column)
