@@ -7,7 +7,7 @@ demo: .venv/product
 	$(BIN)/graphrel demo
 
 test: .venv/dev
-	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadgroup
 
 # The store's tests on the newest Neo4j, with Cypher 25.
 test-latest: .venv/dev

@@ -26,10 +26,11 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.xdist_group("neo4j"))
 
 
-@pytest.fixture(scope="session", autouse=True)
-def kernels_run_one_way():
-    """Left to itself, a kernel's mode would depend on the tests that ran before."""
-    with kernels_run(os.environ.get("GRAPHREL_TEST_KERNELS", "compiled")):
+@pytest.fixture(autouse=True)
+def kernels_run_one_way(request):
+    """Compiled, whatever ran before. The store's tests run them as a user's program does."""
+    usual = "auto" if "neo4j" in request.fixturenames else "compiled"
+    with kernels_run(os.environ.get("GRAPHREL_TEST_KERNELS", usual)):
         yield
 
 

@@ -60,8 +60,9 @@ class _Graphrel(click.Group):
             if ctx.resilient_parsing:  # completing a word
                 return None
             ctx.fail(f"There is no command {cmd_name!r}. {nearest(cmd_name, _MODULE_OF)}")
-        commands: list[click.Command] = import_module(f"{__name__}.{_MODULE_OF[cmd_name]}").COMMANDS
-        return next(command for command in commands if command.name == cmd_name)
+        module = import_module(f"{__name__}.{_MODULE_OF[cmd_name]}")
+        command: click.Command = getattr(module, cmd_name)
+        return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         width = max(map(len, _MODULE_OF))

@@ -159,6 +159,3 @@ def _browser_link(store: Store) -> None:
     else:
         say("To see the route, paste this into your server's Neo4j Browser:")
         say(_GRAPH_QUERY, "cyan")
-
-
-COMMANDS = [demo]

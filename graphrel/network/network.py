@@ -18,7 +18,7 @@ from graphrel.network.columns import Columns, Groups, Links, Services, Sites
 from graphrel.network.intake import AsRead, Intake, Records
 from graphrel.network.probability import ESTIMATED, Estimates, given_estimates
 from graphrel.network.sifting import sift_graph
-from graphrel.network.table import FloatArray, Table, as_text
+from graphrel.network.table import Table, as_text
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -173,15 +173,6 @@ class Network:
     def link_title(self, link_id: str) -> str:
         ends = self.links.ends[self.links.index[link_id]]
         return " – ".join(self.site_title(self.site_ids[end]) for end in ends)
-
-    def site_numbers(self, name: str) -> FloatArray:
-        """One of the user's site properties as numbers of 0 or more, NaN where empty."""
-        if name not in self.sites.properties:
-            raise InputError(
-                f"No site has a property {name!r}. {nearest(name, self.sites.properties)}"
-            )
-        table = Table("Sites", {"id": self.site_ids, name: self.sites.properties[name]})
-        return table.numbers(name, low=0)
 
     @property
     def estimated_count(self) -> int:

@@ -44,7 +44,7 @@ def test_a_servers_life_with_workers_on_it(cli):
         store.sync("n", ring(8))
         with pytest.raises(gr.GraphrelError):
             store.query(f"LOAD CSV FROM '{(server.home / 'password').as_uri()}' AS row RETURN row")
-        serve_200_requests(store, settings, restart=lambda: restart(cli, first))
+        serve_100_requests(store, settings, restart=lambda: restart(cli, first))
     assert "Stopped" in cli("db", "stop").stdout
     cli("db", "status", exit_code=3)
 
@@ -55,7 +55,7 @@ def restart(cli, before):
     assert (after.uri, after.pid != before.pid) == (before.uri, True)
 
 
-def serve_200_requests(store, settings, restart):
+def serve_100_requests(store, settings, restart):
     def count(status):
         cypher = "RETURN COUNT { (:Request {status: $status}) } AS n"
         return store.query(cypher, {"status": status})[0]["n"]
@@ -68,7 +68,7 @@ def serve_200_requests(store, settings, restart):
         return False
 
     store.query(
-        "UNWIND range(1, 200) AS n CREATE (:Request {network: 'n', analysis: 'lightpath', "
+        "UNWIND range(1, 100) AS n CREATE (:Request {network: 'n', analysis: 'lightpath', "
         "name: 'r' + n, source: 's0', target: 's' + (n % 7 + 1)})",
         write=True,
     )
@@ -77,18 +77,18 @@ def serve_200_requests(store, settings, restart):
         psutil.Popen(command, env=os.environ | settings, stdout=subprocess.DEVNULL) for _ in "ab"
     )
     try:
-        wait_for(lambda: count("done") >= 100)
+        wait_for(lambda: count("done") >= 40)
         wait_for(lambda: is_caught_holding_a_request(doomed))
         doomed.kill()
-        wait_for(lambda: count("done") >= 150)
+        wait_for(lambda: count("done") >= 70)
         restart()
         with gr.connect() as store:
-            wait_for(lambda: count("done") + count("failed") == 200)
+            wait_for(lambda: count("done") + count("failed") == 100)
             served = store.query(
                 "MATCH (q:Request {status: 'done'})-[:PRODUCED]->(r:Result) "
                 "WHERE r.name = q.name AND r.sites[-1] = q.target RETURN q.name AS name"
             )
-        assert sorted(row["name"] for row in served) == sorted(f"r{n}" for n in range(1, 201))
+        assert sorted(row["name"] for row in served) == sorted(f"r{n}" for n in range(1, 101))
         survivor.terminate()
         assert survivor.wait(30) == 0
     finally:

@@ -146,6 +146,3 @@ def _noun(table: str) -> str:
 def _short(text: str) -> str:
     line = " ".join(text.split())
     return line if len(line) <= _WIDEST_CELL else line[: _WIDEST_CELL - 1] + "…"
-
-
-COMMANDS = [check]

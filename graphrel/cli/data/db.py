@@ -90,6 +90,3 @@ def _describe(server: "LocalServer", running: "Running") -> None:
     say(f"Browser: {running.browser_url()} (graphrel db env shows the password)")
     if os.environ.get("NEO4J_URI", running.uri) != running.uri:
         warn(["NEO4J_URI is set, so the other commands use that server instead."])
-
-
-COMMANDS = [db]

@@ -165,6 +165,3 @@ def _iso_time(result: Result) -> str | None:
 
 def _minute(iso_time: str | None) -> str:
     return iso_time[:16].replace("T", " ") + " UTC" if iso_time else "in place"
-
-
-COMMANDS = [networks, show, export, drop]

@@ -88,6 +88,3 @@ def _parameter(pair: str) -> tuple[str, Any]:
         return key, text
     is_too_large = isinstance(value, int) and abs(value) >= 2**63
     return key, text if key in _ALWAYS_TEXT or is_too_large else value
-
-
-COMMANDS = [query]

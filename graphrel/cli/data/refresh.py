@@ -44,6 +44,3 @@ def show_refreshed(outcome: jobs.Refreshed, as_json: bool = False) -> None:
 def exit_with_worst(outcomes: list[jobs.Refreshed]) -> None:
     codes = (outcome.error.exit_code for outcome in outcomes if outcome.error)
     click.get_current_context().exit(max(codes, default=0))
-
-
-COMMANDS = [refresh]

@@ -94,6 +94,3 @@ def with_overviews(
         added.append(graphrel.risks(net, piece, time_limit=seconds))
     # No stored result has a space in its name.
     return {**results, **{f"{result.analysis}, not stored": result for result in added}}
-
-
-COMMANDS = [report]

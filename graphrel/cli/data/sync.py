@@ -142,6 +142,3 @@ def _read(network: str, source: str | None, reading: dict[str, Any]) -> Network:
             if (beside := config.path.parent / settings[key]).is_file():
                 settings[key] = str(beside)
     return graphrel.read(source, **settings | reading)
-
-
-COMMANDS = [sync]

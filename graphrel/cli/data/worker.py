@@ -48,6 +48,3 @@ def worker(once: bool, refresh: bool, lease: float, server: Server) -> None:
                         show_refreshed(event)
     finally:
         signal.signal(signal.SIGTERM, previous_handler)
-
-
-COMMANDS = [worker]

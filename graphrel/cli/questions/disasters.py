@@ -30,6 +30,3 @@ def disasters(job: Job, radius_km: float, hubs: tuple[str, ...], weight: str | N
       graphrel disasters demo --radius-km 30 --hub Frankfurt --hub Berlin --weight customers
     """
     job.run(graphrel.disasters, radius_km=radius_km, hubs=hubs, weight=weight)
-
-
-COMMANDS = [disasters]

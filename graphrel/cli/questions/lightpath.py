@@ -79,6 +79,3 @@ def _check_usage(question: str) -> None:
         raise InputError("--all-pairs takes no sites. Leave out FROM and TO.")
     if question != "--all-pairs" and values["target"] is None:
         raise InputError("Name the two sites, FROM and TO, or pass --all-pairs.")
-
-
-COMMANDS = [lightpath]

@@ -31,6 +31,3 @@ def mst(job: Job, method: str | None, limits: dict[str, Any]) -> None:
       graphrel mst demo
     """
     job.run(graphrel.mst_reliability, method=method, **limits)
-
-
-COMMANDS = [mst]

@@ -67,6 +67,3 @@ def core(job: Job, **options: Any) -> None:
       graphrel core demo --leaves 3 --diameter 4 --weight customers
     """
     job.run(graphrel.tree_core, **options)
-
-
-COMMANDS = [sources, core]

@@ -50,6 +50,3 @@ def plan(job: Job, **options: Any) -> None:
       graphrel plan demo --target 99.99999% --hub Frankfurt --weight customers --suggest 50
     """
     job.run(graphrel.plan, **options)
-
-
-COMMANDS = [plan]

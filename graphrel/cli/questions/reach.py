@@ -55,6 +55,3 @@ def reach(
     """
     with executor as workers:
         job.run(graphrel.reach, executor=workers, **options, **limits)
-
-
-COMMANDS = [reach]

@@ -39,6 +39,3 @@ def reliability(
     """
     with executor as workers:
         job.run(graphrel.reliability, terminals=terminals, executor=workers, **limits)
-
-
-COMMANDS = [reliability]

@@ -39,6 +39,3 @@ def risks(
     """
     with executor as workers:
         job.run(graphrel.risks, terminals=terminals, executor=workers, **limits)
-
-
-COMMANDS = [risks]

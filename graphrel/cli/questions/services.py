@@ -32,6 +32,3 @@ def services(job: Job, executor: AbstractContextManager[Executor | None], **opti
     """
     with executor as workers:
         job.run(graphrel.service_levels, executor=workers, **options)
-
-
-COMMANDS = [services]

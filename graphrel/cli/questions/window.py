@@ -215,6 +215,3 @@ def _draw(plot: Path | None, net: Network | None, curves: dict[str, Result]) -> 
 
         plot_curves(plot, summary_of(net, next(iter(curves.values()))).title, curves)
         remark(f"Drew {plot}.")
-
-
-COMMANDS = [window]
