@@ -204,7 +204,7 @@ def main():
     parser.add_argument("--worker", action="store_true", help="time requests instead")
     parser.add_argument(
         "--tree", type=int, nargs="?", const=1_000_000, metavar="LINKS",
-        help="instead sync, load and reach a tree; its million links need GRAPHREL_HEAP=8g",
+        help="instead sync, load and reach a tree; its million links need GRAPHREL_HEAP=16g",
     )  # fmt: skip
     asked = parser.parse_args()
     if asked.tree or asked.worker:
