@@ -1,5 +1,6 @@
 """A network's failure model in the order of its ids, for searches in which ties can fall."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +22,7 @@ class Ordered(NamedTuple):
     @staticmethod
     def of(net: Network, fail: Failures) -> "Ordered":
         model = failure_model(net, fail)
-        site, link, group = (_by_id(part.ids) for part in (net.sites, net.links, net.groups))
+        site, link, group = (by_id(part.ids) for part in (net.sites, net.links, net.groups))
         position, link_position, group_position = map(_inverse, (site, link, group))
         group_count = np.diff(model.group_start)
         memberships = np.argsort(np.repeat(link_position, group_count), kind="stable")
@@ -36,7 +37,8 @@ class Ordered(NamedTuple):
         return Ordered(ordered, site, link, group, position)
 
 
-def _by_id(ids: tuple[str, ...]) -> IntArray:
+def by_id(ids: Sequence[str]) -> IntArray:
+    """The positions in the order of their ids. It breaks ties, so that the rows' order does not."""
     return np.array(sorted(range(len(ids)), key=ids.__getitem__), dtype=np.int64)
 
 

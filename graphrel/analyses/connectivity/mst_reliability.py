@@ -8,7 +8,6 @@ import numpy as np
 from graphrel.algorithms.model import FailureModel, FloatArray
 from graphrel.analyses.connectivity.shared import (
     GIB,
-    by_id,
     choose_terminals,
     estimate_details,
     result_fields,
@@ -16,6 +15,7 @@ from graphrel.analyses.connectivity.shared import (
 )
 from graphrel.analyses.events import Failures, failure_model
 from graphrel.analyses.options import DEFAULT_SECONDS, Positive, Probability
+from graphrel.analyses.ordered import by_id
 from graphrel.analyses.table import analysis
 from graphrel.errors import InputError, counted, some
 from graphrel.network import Network

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from graphrel.algorithms.model import BoolArray, FailureModel, FloatArray, IntArray
-from graphrel.analyses.connectivity.shared import GIB, OBSTACLES, by_id
+from graphrel.analyses.connectivity.shared import GIB, OBSTACLES
 from graphrel.analyses.events import Failures, failure_model
 from graphrel.analyses.options import DEFAULT_SECONDS, Positive, Probability
+from graphrel.analyses.ordered import by_id
 from graphrel.analyses.promises import falls_short
 from graphrel.analyses.repairs import repairs_of
 from graphrel.analyses.table import analysis

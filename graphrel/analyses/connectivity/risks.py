@@ -17,6 +17,7 @@ from graphrel.analyses.connectivity.shared import (
 )
 from graphrel.analyses.events import Failures, failure_model
 from graphrel.analyses.options import DEFAULT_SECONDS, Positive, Probability
+from graphrel.analyses.ordered import by_id
 from graphrel.analyses.table import analysis
 from graphrel.network import Network, SiteId
 from graphrel.progress import progress_of
@@ -78,9 +79,7 @@ def risks(
             f"where the largest is {figures['gain'].max():.2g}. See gain_error for each."
         )
     events = _Events(net)
-    ranking = np.lexsort(
-        (np.array(events.ids, object).argsort().argsort(), -birnbaum, -figures["gain"])
-    ).tolist()
+    ranking = np.lexsort((by_id(events.ids).argsort(), -birnbaum, -figures["gain"])).tolist()
 
     deadline = clock() + max(min(budget.until(1), budget.seconds / 5), _LEAST_CUT_SECONDS)
     cuts = find_cuts(model, terminal, ranking, lambda: clock() < deadline)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from graphrel.algorithms.model import BoolArray, FailureModel, IntArray
+from graphrel.algorithms.model import BoolArray, FailureModel
 from graphrel.analyses.events import Failures, find_event
 from graphrel.errors import InputError, counted, some
 from graphrel.network import Network, SiteId
@@ -114,11 +114,6 @@ def estimate_details(answer: Answer) -> dict[str, float]:
         "estimate_confidence": answer.estimate.confidence,
         "estimate_samples": answer.estimate.samples,
     }
-
-
-def by_id(ids: Sequence[str]) -> IntArray:
-    """The positions in the order of their ids. It breaks ties, so that the rows' order does not."""
-    return np.array(sorted(range(len(ids)), key=ids.__getitem__), np.int64)
 
 
 def _titles(net: Network, sites: list[int]) -> str:

@@ -2,6 +2,7 @@
 
 from concurrent.futures import Executor
 from functools import partial
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from graphrel.algorithms.confidence import clopper_pearson
 from graphrel.algorithms.deadline import Deadline
 from graphrel.algorithms.model import BoolArray, FloatArray, IntArray
 from graphrel.analyses.contracts.portfolio import Portfolio
+from graphrel.analyses.ordered import by_id
 from graphrel.analyses.spread import spread
 
 
@@ -70,8 +72,8 @@ def simulation_of(
     )
     # By id, so that a file and the stored network draw the same outages.
     parts = net.links, net.sites, net.groups
-    names = [(kind, id_) for kind, part in enumerate(parts) for id_ in part.ids]
-    events = np.array(sorted(range(len(names)), key=names.__getitem__))
+    firsts = accumulate(map(len, parts[:-1]), initial=0)
+    events = np.concatenate([by_id(part.ids) + at for part, at in zip(parts, firsts, strict=True)])
     lives = Lives(portfolio.working, portfolio.repairs.hours)
     return order, simulation.Simulation.of(
         portfolio.model, lives, events, watched, periods.hours, periods.seed
